@@ -1,0 +1,30 @@
+PYTHON ?= python3
+VENV ?= .venv
+BIN := $(VENV)/bin
+READY := $(VENV)/.installed
+# The matrices are small: more BLAS threads only fight the test workers and blur the benchmarks.
+ONE_THREAD := OPENBLAS_NUM_THREADS=1 OMP_NUM_THREADS=1
+
+.PHONY: demo test lint figures bench
+
+demo: $(READY)
+	$(BIN)/turbinecost report --domestic-column domestic_capacity_mw --published --out demo
+
+test: $(READY)
+	$(ONE_THREAD) $(BIN)/python -m pytest -n auto --maxprocesses 4
+
+lint: $(READY)
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+
+figures: $(READY)
+	$(BIN)/python figures/regenerate.py
+
+bench: $(READY)
+	$(ONE_THREAD) $(BIN)/python -m benchmarks
+
+$(READY): pyproject.toml
+	$(PYTHON) -m venv $(VENV)
+	$(BIN)/python -m pip install --quiet --disable-pip-version-check --editable '.[dev]'
+	touch $@

@@ -1,0 +1,45 @@
+import json
+from pathlib import Path
+
+import matplotlib
+import pytest
+from hypothesis import settings
+from typer.testing import CliRunner
+
+from turbinecost.cli.app import app
+
+matplotlib.use("Agg")
+settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=40, database=None)
+settings.load_profile("seeded")
+
+REAL_DATA = Path(__file__).resolve().parents[2] / "shared" / "data"
+
+
+@pytest.fixture(scope="session")
+def real_data():
+    """The folder of real data beside the checkout. Its terms do not let us ship it."""
+    if not REAL_DATA.is_dir():
+        pytest.skip("the real data in ../shared/data is absent")
+    return REAL_DATA
+
+
+@pytest.fixture
+def run():
+    """Run the command, and check its exit code."""
+
+    def invoke(*arguments, exit_code=0, stdin=None):
+        result = CliRunner().invoke(app, [str(each) for each in arguments], stdin, catch_exceptions=False)
+        assert result.exit_code == exit_code, result.output
+        return result
+
+    return invoke
+
+
+@pytest.fixture
+def run_json(run):
+    def refuse(constant):
+        raise AssertionError(f"{constant} is not JSON")
+
+    return lambda *arguments, **more: json.loads(
+        run(*arguments, "--json", **more).stdout, parse_constant=refuse
+    )

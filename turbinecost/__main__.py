@@ -1,0 +1,3 @@
+from turbinecost.cli.app import main
+
+main()

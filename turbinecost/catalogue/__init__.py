@@ -1,0 +1,1 @@
+"""The engineering-learning model, fitted to a price catalogue."""

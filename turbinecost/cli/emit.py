@@ -1,0 +1,95 @@
+"""Sending a result where the options say. Only results go to standard output."""
+
+from __future__ import annotations
+
+import sys
+import time
+from collections.abc import Callable, Mapping
+from contextvars import ContextVar
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from turbinecost.cli.options import OutputOptions
+from turbinecost.errors import InputError
+from turbinecost.results import Progress, Result, counted
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+    from turbinecost.output.document import Document
+
+INPUT_FILES: ContextVar[tuple[Path, ...]] = ContextVar("INPUT_FILES", default=())
+
+_QUIET_SECONDS = 1.0
+
+
+def tell(message: str) -> None:
+    print(message, file=sys.stderr, flush=True)
+
+
+def progress() -> Progress:
+    """Report long work on standard error, at most once a second. Short work stays quiet."""
+    last_told = time.monotonic()
+
+    def report(task: str, done: int, total: int) -> None:
+        nonlocal last_told
+        if time.monotonic() - last_told >= _QUIET_SECONDS:
+            tell(f"{task}: {done:,} of {total:,}")
+            last_told = time.monotonic()
+
+    return report
+
+
+def save(files: Mapping[Path, bytes]) -> None:
+    """Write all the files or none, never over an input, and say so."""
+    from turbinecost.output.files import write_files
+
+    write_files(files, inputs=INPUT_FILES.get())
+    folders: dict[Path, list[Path]] = {}
+    for path in files:
+        folders.setdefault(path.parent, []).append(path)
+    for folder, paths in folders.items():
+        tell(f"Wrote {paths[0]}" if len(paths) == 1 else f"Wrote {counted(len(paths), 'file')} to {folder}")
+
+
+def save_or_print(text: str, out: Path | None) -> None:
+    if out is None:
+        sys.stdout.write(text)
+    else:
+        save({out: text.encode()})
+
+
+def figure_file(path: Path | None, make: Callable[[], Figure]) -> dict[Path, bytes]:
+    """The file that --figure asks for, if it does."""
+    if path is None:
+        return {}
+    from turbinecost.output.figures.style import render
+
+    return {path: render(make(), path.suffix.lstrip(".").lower())}
+
+
+def emit(
+    result: Result, document: Document, output: OutputOptions, files: Mapping[Path, bytes] | None = None
+) -> None:
+    """Print the result, and write its tables together with any other files."""
+    from turbinecost.output import formats, terminal
+
+    names, values = formats.format_names(output.format or ()), result.to_dict()
+    to_write = dict(files or {})
+    if output.out is not None:
+        tables = formats.as_files(document, values, names or formats.FILE_FORMATS)
+        to_write |= {output.out / name: content for name, content in tables.items()}
+        names = []
+    printed = {*names, *(["json"] if output.json else [])}
+    if len(printed) > 1:
+        raise InputError("Standard output takes one format.", "Add --out DIR to write several.")
+    text = formats.as_text(document, values, *printed) if printed else None
+    if to_write:
+        save(to_write)
+    if text is None:
+        terminal.print_document(document)
+        return
+    sys.stdout.write(text)
+    if printed == {"csv"}:
+        for notice in document.warnings:
+            tell(f"Warning: {notice.message}")

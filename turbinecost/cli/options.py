@@ -1,0 +1,75 @@
+"""Options that commands of every kind share."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from turbinecost.errors import InputError
+
+
+def option(text: str, *names: str, panel: str | None = None, metavar: str | None = None) -> Any:
+    return typer.Option(*names, help=text, rich_help_panel=panel, metavar=metavar)
+
+
+YearsOption = Annotated[str | None, option("Use only these years; either end may be open.", metavar="A:B")]
+SeedOption = Annotated[int, option("Seed of the random draws.")]
+FigureOption = Annotated[
+    Path | None, option("Write the chart to this .png, .svg or .pdf file.", panel="Output", metavar="FILE")
+]
+
+
+def pairs(flag: str, items: Iterable[str] | None) -> dict[str, str]:
+    """NAME=VALUE options as a mapping."""
+    found: dict[str, str] = {}
+    for item in items or ():
+        name, sign, value = (part.strip() for part in item.partition("="))
+        if not (name and sign and value) or name in found:
+            raise InputError(f"{flag} cannot be {item!r}.", "Write NAME=VALUE, once for each name.")
+        found[name] = value
+    return found
+
+
+def words(text: str | None) -> list[str] | None:
+    """A comma-separated option as a list."""
+    return None if text is None else [word.strip() for word in text.split(",") if word.strip()]
+
+
+def numbers(flag: str, text: str | None) -> list[float] | None:
+    """A comma-separated option as numbers."""
+    try:
+        return None if text is None else [float(word) for word in words(text) or ()]
+    except ValueError:
+        raise InputError(f"{flag} cannot be {text!r}.", "Give numbers with commas between them.") from None
+
+
+@dataclass(frozen=True)
+class ReadOptions:
+    column: Annotated[
+        list[str] | None,
+        option("Read the column HEADER as NAME. Repeatable.", panel="Reading", metavar="NAME=HEADER"),
+    ] = None
+    sheet: Annotated[str | None, option("The workbook's sheet, by name or number.", panel="Reading")] = None
+    decimal: Annotated[
+        str | None, option("The decimal mark, '.' or ',', where the file leaves it open.", panel="Reading")
+    ] = None
+
+    def keywords(self) -> dict[str, Any]:
+        return {"columns": pairs("--column", self.column), "sheet": self.sheet, "decimal": self.decimal}
+
+
+@dataclass(frozen=True)
+class OutputOptions:
+    json: Annotated[bool, option("Print JSON and nothing else.", "--json", panel="Output")] = False
+    format: Annotated[
+        list[str] | None,
+        option(
+            "csv, markdown, latex, excel or json. Repeatable with --out, which defaults to all.",
+            panel="Output",
+        ),
+    ] = None
+    out: Annotated[
+        Path | None, option("Write the tables into this folder.", panel="Output", metavar="DIR")
+    ] = None

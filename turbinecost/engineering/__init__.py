@@ -1,0 +1,1 @@
+"""Cost structures, the size curve and wind shear: arrays in, arrays out."""

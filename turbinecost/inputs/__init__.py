@@ -1,0 +1,1 @@
+"""Files and frames in, checked tables out. Every parsing rule lives here."""

@@ -1,0 +1,39 @@
+"""The three ways to state learning. Cost is proportional to cumulative capacity to the power b."""
+
+from __future__ import annotations
+
+import math
+
+from turbinecost.errors import InputError
+from turbinecost.results import Estimate
+
+
+def progress_ratio(b: float) -> float:
+    """The share of cost that remains after capacity doubles: 2^b."""
+    return 2.0**b if b < 1024 else math.inf
+
+
+def learning_rate(b: float) -> float:
+    """The share of cost that goes when capacity doubles: 1 - 2^b."""
+    return 1.0 - progress_ratio(b)
+
+
+def learning_exponent(rate: float) -> float:
+    """The exponent b of a learning rate given as a fraction."""
+    if not rate < 1:
+        raise InputError(f"A learning rate cannot be {rate:g}.", "Give a fraction below 1: 0.12 for 12 %.")
+    return math.log2(1.0 - rate)
+
+
+def progress_ratio_estimate(b: Estimate) -> Estimate:
+    """b's interval, transformed. The standard error is the delta method's."""
+    value, low, high = (None if end is None else progress_ratio(end) for end in (b.value, b.low, b.high))
+    se = None if value is None or b.se is None else math.log(2) * value * b.se
+    return Estimate(value, se, low, high)
+
+
+def learning_rate_estimate(b: Estimate) -> Estimate:
+    """b's interval, transformed: a steeper slope is a higher rate, so the ends swap."""
+    ratio = progress_ratio_estimate(b)
+    value, low, high = (None if end is None else 1 - end for end in (ratio.value, ratio.high, ratio.low))
+    return Estimate(value, ratio.se, low, high)

@@ -1,0 +1,1 @@
+"""Learning-curve econometrics for country panels and single series."""

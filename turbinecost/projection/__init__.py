@@ -1,0 +1,1 @@
+"""Cost forecasts, their backtests, and exports for energy-system models."""

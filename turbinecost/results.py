@@ -1,0 +1,128 @@
+"""What every analysis returns: estimates, warnings, and the behaviour that results share."""
+
+from __future__ import annotations
+
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass, fields, is_dataclass
+from html import escape
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+LEVEL = 0.95
+
+Progress = Callable[[str, int, int], None]
+"""Told the task, the steps done and the steps in all, while long work runs."""
+
+
+def known(number: float | None) -> float | None:
+    """The number as a float, or None where it is missing or not finite."""
+    return float(number) if number is not None and math.isfinite(number) else None
+
+
+@dataclass(frozen=True)
+class Estimate:
+    """A value with its standard error and 95 % interval. What cannot be known is None."""
+
+    value: float | None = None
+    se: float | None = None
+    low: float | None = None
+    high: float | None = None
+
+    def __post_init__(self) -> None:
+        for name in ("value", "se", "low", "high"):
+            object.__setattr__(self, name, known(getattr(self, name)))
+
+    @classmethod
+    def from_se(cls, value: float, se: float | None, degrees_of_freedom: float = math.inf) -> Estimate:
+        """The symmetric interval of Student's t."""
+        if se is None or degrees_of_freedom < 1:
+            return cls(value)
+        half_width = t_quantile(degrees_of_freedom) * se
+        return cls(value, se, value - half_width, value + half_width)
+
+    def columns(self, name: str) -> dict[str, float | None]:
+        """The four numbers as columns of a flat table."""
+        return {name: self.value, f"{name}_se": self.se, f"{name}_low": self.low, f"{name}_high": self.high}
+
+
+def t_quantile(degrees_of_freedom: float, level: float = LEVEL) -> float:
+    """The multiplier of a two-sided interval."""
+    from scipy.special import ndtri, stdtrit
+
+    upper = (1 + level) / 2
+    return float(ndtri(upper) if math.isinf(degrees_of_freedom) else stdtrit(degrees_of_freedom, upper))
+
+
+@dataclass(frozen=True)
+class Notice:
+    """A warning: a stable code for programs, and a message in plain words."""
+
+    code: str
+    message: str
+
+
+class Result(ABC):
+    """Base of all results. Subclasses are frozen dataclasses.
+
+    Fields whose names start with an underscore are working state and stay out of `to_dict`.
+    """
+
+    warnings: tuple[Notice, ...]
+
+    @abstractmethod
+    def to_frame(self) -> pd.DataFrame:
+        """The main numbers as a DataFrame. Rates are fractions."""
+
+    def to_dict(self) -> dict[str, Any]:
+        """What `--json` prints."""
+        return public_fields(self)
+
+    def _repr_html_(self) -> str:
+        items = "".join(f"<li>{escape(notice.message)}</li>" for notice in self.warnings)
+        table = self.to_frame().to_html(na_rep="n/a", float_format="{:.5g}".format, max_rows=80)
+        # The class keeps a notebook from reading dollar signs in users' text as mathematics.
+        return f'<div class="tex2jax_ignore mathjax_ignore">{table}<ul>{items}</ul></div>'
+
+
+def public_fields(record: Any) -> dict[str, Any]:
+    """A dataclass's public fields as JSON values."""
+    return {f.name: plain(getattr(record, f.name)) for f in fields(record) if not f.name.startswith("_")}
+
+
+def plain(value: Any) -> Any:
+    """Any part of a result as JSON values, with None for NaN and infinity."""
+    if is_dataclass(value):
+        return value.to_dict() if hasattr(value, "to_dict") else public_fields(value)
+    if isinstance(value, Mapping):
+        return {str(key): plain(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [plain(item) for item in value]
+    if hasattr(value, "tolist"):
+        return plain(value.tolist())
+    return known(value) if isinstance(value, float) else value
+
+
+def estimates_frame(estimates: Mapping[str, Estimate]) -> pd.DataFrame:
+    """One row for each estimate, with the columns value, se, low and high."""
+    import pandas as pd
+
+    rows = [public_fields(estimate) for estimate in estimates.values()]
+    index = pd.Index(list(estimates), name="quantity")
+    return pd.DataFrame(rows, index=index, columns=["value", "se", "low", "high"], dtype=float)
+
+
+def counted(count: int, noun: str) -> str:
+    """'1 row', '1,500 rows'."""
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def listed(items: Iterable[object], most: int = 8) -> str:
+    """'a, b and c', cut short after `most` items."""
+    words = [str(item) for item in items]
+    if len(words) > most:
+        return f"{', '.join(words[:most])} and {len(words) - most:,} more"
+    return " and ".join(part for part in (", ".join(words[:-1]), *words[-1:]) if part)
