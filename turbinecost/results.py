@@ -44,6 +44,17 @@ class Estimate:
         half_width = t_quantile(degrees_of_freedom) * se
         return cls(value, se, value - half_width, value + half_width)
 
+    def shifted(self, amount: float) -> Estimate:
+        value, low, high = (
+            None if end is None else end + amount for end in (self.value, self.low, self.high)
+        )
+        return Estimate(value, self.se, low, high)
+
+    def within(self, lowest: float, highest: float) -> Estimate:
+        """The interval cut to the values that are possible."""
+        low, high = (None if end is None else min(max(end, lowest), highest) for end in (self.low, self.high))
+        return Estimate(self.value, self.se, low, high)
+
     def columns(self, name: str) -> dict[str, float | None]:
         """The four numbers as columns of a flat table."""
         return {name: self.value, f"{name}_se": self.se, f"{name}_low": self.low, f"{name}_high": self.high}
@@ -113,6 +124,11 @@ def estimates_frame(estimates: Mapping[str, Estimate]) -> pd.DataFrame:
     rows = [public_fields(estimate) for estimate in estimates.values()]
     index = pd.Index(list(estimates), name="quantity")
     return pd.DataFrame(rows, index=index, columns=["value", "se", "low", "high"], dtype=float)
+
+
+def as_names(names: str | Iterable[str] | None) -> tuple[str, ...]:
+    """One name or several, each once."""
+    return (names,) if isinstance(names, str) else tuple(dict.fromkeys(names or ()))
 
 
 def counted(count: int, noun: str) -> str:
