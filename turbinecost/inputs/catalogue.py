@@ -3,14 +3,23 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, fields, replace
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from turbinecost.inputs.left_out import LeftOut
+from turbinecost.engineering.size import Floats, specific_power_w_per_m2
+from turbinecost.errors import InputError, require_choice
+from turbinecost.inputs import plausibility
+from turbinecost.inputs.left_out import LeftOut, RowFilter, lines_text, nothing_left
+from turbinecost.inputs.money import MONEY_COLUMNS, MoneyOptions, real_money
 from turbinecost.inputs.table import InputTable, Source, read_table
-from turbinecost.results import Notice
+from turbinecost.results import Notice, counted
+
+CAPACITY_COLUMN = "cumulative_capacity_mw"
+SIZE_COLUMNS = ("rotor_diameter_m", "hub_height_m", "rated_power_kw")
+_PRICE, _PRICE_PER_KW = "price", "price_per_kw"
 
 
 @dataclass(frozen=True)
@@ -18,40 +27,154 @@ class Catalogue:
     """The usable rows of a catalogue: every size and price is finite and positive."""
 
     year: NDArray[np.int64]
-    rotor_diameter_m: NDArray[np.float64]
-    hub_height_m: NDArray[np.float64]
-    rated_power_kw: NDArray[np.float64]
-    price_per_kw: NDArray[np.float64]
-    currency: str | None
-    price_year: int | None
+    rotor_diameter_m: Floats
+    hub_height_m: Floats
+    rated_power_kw: Floats
+    price_per_kw: Floats
     table: InputTable  # the same rows, for any other column
-    left_out: tuple[LeftOut, ...]
-    warnings: tuple[Notice, ...]  # all that reading has to say, apart from left_out
+    currency: str | None = None
+    price_year: int | None = None
+    left_out: tuple[LeftOut, ...] = ()
+    warnings: tuple[Notice, ...] = ()  # apart from left_out and the table's own
+
+    def take(self, rows: NDArray[np.bool_]) -> Catalogue:
+        arrays = {each.name: getattr(self, each.name) for each in fields(self)}
+        kept: dict[str, Any] = {
+            name: values[rows] for name, values in arrays.items() if isinstance(values, np.ndarray)
+        }
+        return replace(self, table=self.table.take(rows), **kept)
 
 
 def read_catalogue(
     source: Source,
     *,
     columns: Mapping[str, str] | None = None,
-    sheet: str | None = None,
-    decimal: str | None = None,
-    currency: str | None = None,
-    exchange_rates: Source | None = None,
-    deflator: Source | None = None,
-    base_year: int | None = None,
-    keep_implausible: bool = False,
+    sheet: str | int | None = None,
+    money: MoneyOptions | None = None,
+    implausible: str = "refuse",
+    unchecked_below_m: float = 0.0,
 ) -> Catalogue:
-    """Read and check a catalogue."""
-    names = ("year", "rotor_diameter_m", "hub_height_m", "rated_power_kw", "price_per_kw")
-    table = read_table(source, names, optional=["cumulative_capacity_mw"], columns=columns)
-    keep, left_out = np.ones(len(table.lines), dtype=bool), []
-    for name in names:
-        bad = keep & ~(table.numbers(name) > 0)
-        if bad.any():
-            left_out.append(LeftOut.of(f"{name} is blank, zero or negative", table.lines[bad]))
-            keep &= ~bad
-    table = table if keep.all() else table.take(keep)
-    year, diameter, height, power, price = (table.numbers(name) for name in names)
-    return Catalogue(
-        year.astype(np.int64), diameter, height, power, price, currency, base_year, table, tuple(left_out), ()
+    """Read and check a catalogue. Rotors under `unchecked_below_m` are spared the checks of plausibility."""
+    require_choice("--implausible", implausible, ("refuse", "drop", "keep"))
+    money, chosen = money or MoneyOptions(), dict(columns or {})
+    if {_PRICE, _PRICE_PER_KW} <= chosen.keys():
+        raise InputError("--column names both price and price_per_kw.", "Name one of them.")
+    said_per_kw = _PRICE_PER_KW in chosen
+    if said_per_kw:
+        chosen[_PRICE] = chosen.pop(_PRICE_PER_KW)
+    table = read_table(
+        source,
+        ["year", *SIZE_COLUMNS, _PRICE],
+        optional=[CAPACITY_COLUMN, *MONEY_COLUMNS],
+        columns=chosen,
+        sheet=sheet,
+        decimal=money.decimal,
     )
+    year, sizes = table.years(), [table.quantity(name) for name in SIZE_COLUMNS]
+    rows = RowFilter(table.lines)
+    rows.require(~np.isnan(year), "the year is blank or missing")
+    if 2 * rows.keep.sum() < len(year):
+        remedy = "Fill it in on every row: a year is not carried down from the row above."
+        raise table.error("year", ~rows.keep, "is no year, like most of this column.", remedy)
+    for name, values in zip(SIZE_COLUMNS, sizes, strict=True):
+        rows.require_positive(values, name)
+    rows.require_positive(table.measured(_PRICE)[0], "the price")
+    if not rows.keep.any():
+        raise nothing_left(rows.left_out, table.origin.name)
+
+    table = table.take(rows.keep) if rows.left_out else table
+    years = rows.kept(year).astype(np.int64)
+    diameter_m, height_m, power_kw = map(rows.kept, sizes)
+    table, price_per_kw, per_turbine = _per_kw(table, power_kw, said_per_kw)
+    real = real_money(table, _PRICE, _PRICE, years, money)
+    measures = [name for name in (*SIZE_COLUMNS, CAPACITY_COLUMN) if name in table.origin.columns]
+    catalogue = Catalogue(
+        years,
+        diameter_m,
+        height_m,
+        power_kw,
+        price_per_kw * real.factor,
+        table.noting(
+            *(sentence for name in measures for sentence in table.conversion(name)), *real.conversions
+        ),
+        real.currency,
+        real.price_year,
+        tuple(rows.left_out),
+        tuple(real.warnings),
+    )
+    return _checked(catalogue, implausible, unchecked_below_m, per_turbine)
+
+
+def _per_kw(table: InputTable, power_kw: Floats, said_per_kw: bool) -> tuple[InputTable, Floats, bool]:
+    """The price per kW, and whether the file's is per turbine, as it is unless something says not."""
+    values, units, place = table.measured(_PRICE)
+    priced_kw = np.array([unit.size or (1.0 if said_per_kw else np.nan) for unit in units])
+    factors = np.array([unit.multiple or 1.0 for unit in units]) / np.nan_to_num(priced_kw, nan=1.0)
+    prices = values * factors[place]
+    per_turbine, header = bool(np.isnan(priced_kw).any()), table.header(_PRICE)
+    steps = []
+    if (factors != 1).any():
+        steps.append(
+            f"multiplied by {factors[0]:,.10g}" if len(set(factors)) == 1 else "scaled by each cell's unit"
+        )
+    if per_turbine:
+        prices = np.where(np.isnan(priced_kw)[place], prices / power_kw, prices)
+        steps.append("divided by the rating")
+    else:
+        names = {
+            _PRICE_PER_KW if name == _PRICE else name: each for name, each in table.origin.columns.items()
+        }
+        table = replace(table, origin=replace(table.origin, columns=names))
+    if steps:
+        table = table.noting(f"'{header}' is {' and '.join(steps)} to give {_PRICE_PER_KW}.")
+    return table, prices, per_turbine
+
+
+def _checked(
+    catalogue: Catalogue, implausible: str, unchecked_below_m: float, per_turbine: bool
+) -> Catalogue:
+    lines, file = catalogue.table.lines, catalogue.table.origin.name
+    sizes = catalogue.rotor_diameter_m, catalogue.hub_height_m, catalogue.rated_power_kw
+    turbines = plausibility.Turbines(catalogue.year, *sizes, catalogue.price_per_kw, lines)
+    with np.errstate(over="ignore", divide="ignore"):
+        specific_power = specific_power_w_per_m2(catalogue.rated_power_kw, catalogue.rotor_diameter_m)
+        faults = list(plausibility.faults(turbines, specific_power))
+    checked = catalogue.rotor_diameter_m >= unchecked_below_m
+    sound, warnings = RowFilter(lines), list(catalogue.warnings)
+    for fault in faults:
+        rows = fault.rows & checked
+        if not rows.any():
+            continue
+        first, where = (
+            int(rows.argmax()),
+            f"{counted(rows.sum(), 'row')} ({lines_text(lines[rows], rows.sum())})",
+        )
+        if implausible == "refuse":
+            raise InputError(
+                f"This cannot be right: {fault.cause}, at {fault.values[first]:,.4g} {fault.unit}. "
+                f"That holds for {where}.",
+                f"{fault.remedy} To go on regardless, give --implausible drop or --implausible keep.",
+                file=file,
+                line=int(lines[first]),
+            )
+        sound.require(~rows, fault.cause)
+        if implausible == "keep":
+            warnings.append(Notice("implausible_rows_kept", f"Kept as asked, though {fault.cause}: {where}."))
+
+    if implausible != "keep" and plausibility.price_basis_is_wrong(turbines, read_per_turbine=per_turbine):
+        read, looks, name = ("turbine", "kW", _PRICE_PER_KW) if per_turbine else ("kW", "turbine", _PRICE)
+        raise InputError(
+            f"The header gives a price per {read}, "
+            f"but the way it moves with the rating shows one per {looks}.",
+            f"Name the header {name}. If it is right as it is, give --implausible keep.",
+            file=file,
+            column=catalogue.table.header(_PRICE),
+        )
+    warnings += plausibility.doubts(turbines, specific_power, sound.keep & checked, catalogue.currency)
+    catalogue = replace(catalogue, warnings=tuple(warnings))
+    if implausible == "drop" and sound.left_out:
+        left_out = (*catalogue.left_out, *sound.left_out)
+        if not sound.keep.any():
+            raise nothing_left(left_out, file)
+        return replace(catalogue.take(sound.keep), left_out=left_out)
+    return catalogue

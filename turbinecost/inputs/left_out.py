@@ -2,16 +2,25 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from dataclasses import dataclass
+from itertools import islice
 from typing import TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
 
+from turbinecost.errors import InputError
 from turbinecost.results import Notice, counted
 
 _LINES_NAMED = 8
 _Kind = TypeVar("_Kind", bound=np.generic)
+
+
+def lines_text(lines: Iterable[int], count: int) -> str:
+    """'line 4', or 'lines 4, 7, ...' with the first few of `count`."""
+    first = ", ".join(map(str, islice(lines, _LINES_NAMED)))
+    return f"line{'s' * (count != 1)} {first}{', ...' * (count > _LINES_NAMED)}"
 
 
 @dataclass(frozen=True)
@@ -27,10 +36,17 @@ class LeftOut:
         return cls(reason, len(lines), tuple(lines[:_LINES_NAMED].tolist()))
 
     def notice(self) -> Notice:
-        where = ", ".join(map(str, self.lines)) + (", ..." if self.count > len(self.lines) else "")
-        word = "line" if self.count == 1 else "lines"
-        message = f"{counted(self.count, 'row')} left out: {self.reason} ({word} {where})."
+        message = (
+            f"{counted(self.count, 'row')} left out: {self.reason} ({lines_text(self.lines, self.count)})."
+        )
         return Notice("rows_left_out", message)
+
+
+def nothing_left(left_out: Iterable[LeftOut], file: str) -> InputError:
+    reasons = "; ".join(f"{each.count:,}: {each.reason}" for each in left_out)
+    return InputError(
+        f"No row is left to fit ({reasons}).", "Widen the filters, or mend the rows.", file=file
+    )
 
 
 class RowFilter:

@@ -1,0 +1,155 @@
+"""The least-squares problem, compressed so that refits never touch the catalogue's rows.
+
+Rows that share a cluster, year, capacity, drivers and groups form a block. Within one, the model is
+a common factor times a combination of a few fixed columns. The triangle of the QR factorisation of
+those columns and the prices has the same sum of squares for every parameter vector, so it stands in
+for the rows. Logs, the Huber loss and a free exponent are not linear in the columns: there the rows
+stand for themselves, and all else is the same.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from turbinecost.catalogue.model import EXPONENT, LEVEL, Model
+from turbinecost.catalogue.sample import Codes, Sample
+from turbinecost.engineering.shear import log_energy_gain
+from turbinecost.engineering.size import Floats
+
+# How many numbers one array of a batch may hold. It bounds memory, and keeps work in the cache.
+_BATCH_NUMBERS = 400_000
+_ROWS_PER_FACTORISATION = 8192
+
+
+@dataclass(frozen=True)
+class Problem:
+    """Each array has one entry, or one column, for each stand-in row."""
+
+    model: Model
+    basis: Floats  # the size curve's terms
+    target: Floats  # the adjusted price, in the model's price unit
+    design: Floats
+    weight: Floats
+    cluster: Codes
+    year: Codes
+    block_starts: Codes
+    log_diameter: Floats | None = None  # relative to the central diameter; only for a free exponent
+    huber_threshold: float | None = None
+
+    def batches(self, count: int) -> Iterator[slice]:
+        """Split `count` parameter vectors into runs that are small enough to evaluate together."""
+        size = max(1, _BATCH_NUMBERS // (len(self.target) * len(self.model.free)))
+        return (slice(start, start + size) for start in range(0, count, size))
+
+    def evaluate(self, vectors: Floats) -> tuple[Floats, Floats]:
+        """Unweighted residuals (vector, row), and their derivatives (vector, free parameter, row)."""
+        model = self.model
+        parts, _ = model.shape(vectors)
+        main = self.basis[0]
+        if self.log_diameter is not None:
+            main = main * np.exp(np.outer(vectors[:, EXPONENT] - model.exponents[0], self.log_diameter))
+
+        def combine(coefficients: Floats) -> Floats:
+            return coefficients[:, :1] * main + coefficients[:, 1:] @ self.basis[1:]
+
+        size, linear = combine(parts), vectors[:, LEVEL:] @ self.design
+        if model.settings.errors == "logs":
+            residuals = np.log(self.target / size) - linear
+            by_size, by_linear = -1 / size, np.full_like(size, -1.0)
+        else:
+            by_size = -np.exp(linear)
+            by_linear = by_size * size
+            residuals = self.target + by_linear
+
+        derivatives = np.empty((len(vectors), len(model.free), len(self.target)))
+        for slot, position in enumerate(model.free):
+            if position >= LEVEL:
+                derivatives[:, slot] = by_linear * self.design[position - LEVEL]
+                continue
+            change = combine(model.shape_derivative(vectors, position))
+            if position == EXPONENT:
+                change += parts[:, :1] * main * self.log_diameter
+            derivatives[:, slot] = by_size * change
+        return residuals, derivatives
+
+    def loss_residuals(self, vectors: Floats) -> tuple[Floats, Floats]:
+        """As `evaluate`, but such that the squares of the residuals are the chosen loss."""
+        residuals, derivatives = self.evaluate(vectors)
+        if self.huber_threshold is None:
+            return residuals, derivatives
+        excess = np.maximum(np.abs(residuals) / self.huber_threshold, 1)
+        root = np.sqrt(2 * excess - 1)
+        return residuals * root / excess, derivatives / root[:, None]
+
+
+def _block_keys(sample: Sample) -> Codes:
+    """One number for each row, equal within a block, and rising with the year."""
+    keys = sample.year.codes
+    for factor in (sample.cluster, *sample.groups.values()):
+        if factor is not sample.year:
+            keys = pd.factorize(keys * len(factor.levels) + factor.codes, sort=True)[0]
+    for values in (sample.capacity_mw, *sample.drivers.values()):
+        one_per_block = np.empty(keys.max() + 1)
+        one_per_block[keys] = values
+        if not np.array_equal(one_per_block[keys], values):
+            codes, distinct = pd.factorize(values)
+            keys = pd.factorize(keys * len(distinct) + codes, sort=True)[0]
+    return keys
+
+
+def _columns(sample: Sample, model: Model, rows: Codes) -> Floats:
+    """The size curve's terms and then the adjusted price, each as one row of the result."""
+    settings = model.settings
+    log_gain = log_energy_gain(sample.hub_height_m[rows], settings.shear)
+    log_ratio = np.log(sample.rotor_diameter_m[rows] / model.central_diameter_m)
+    terms = np.exp(np.outer(model.exponents - 2, log_ratio) - settings.rating_share * log_gain)
+    price = sample.price_per_kw[rows] / model.price_unit * np.exp(-settings.capacity_factor_share * log_gain)
+    return np.vstack([terms, price])
+
+
+def _triangle(sample: Sample, model: Model, rows: Codes) -> Floats:
+    """A block's stand-in rows. Long blocks go in pieces, so that time grows in step with the rows."""
+    triangle = np.empty((len(model.exponents) + 1, 0))
+    for start in range(0, len(rows), _ROWS_PER_FACTORISATION):
+        piece = _columns(sample, model, rows[start : start + _ROWS_PER_FACTORISATION])
+        triangle = np.asarray(np.linalg.qr(np.hstack([triangle, piece]).T, mode="r")).T
+    return triangle
+
+
+def compress(sample: Sample, model: Model) -> Problem:
+    settings = model.settings
+    keys = _block_keys(sample)
+    # numpy sorts small integers by radix, in linear time.
+    order = np.argsort(keys.astype(np.min_scalar_type(keys.max())), kind="stable")
+    sizes = np.bincount(keys)
+    ends = np.cumsum(sizes)
+
+    free_exponent = "exponent" in settings.free
+    is_linear = settings.errors == "levels" and settings.loss == "squared" and not free_exponent
+    kept_sizes = np.minimum(sizes, len(model.exponents) + 1) if is_linear else sizes
+    starts = np.cumsum(kept_sizes) - kept_sizes
+    # The first rows of each block lend their labels to the stand-in rows.
+    rows = order[np.arange(kept_sizes.sum()) + np.repeat(ends - sizes - starts, kept_sizes)]
+    columns = _columns(sample, model, rows)
+    for block in np.flatnonzero(kept_sizes < sizes):
+        members = order[ends[block] - sizes[block] : ends[block]]
+        columns[:, starts[block] : starts[block] + kept_sizes[block]] = _triangle(sample, model, members)
+
+    year = sample.year.codes[rows]
+    return Problem(
+        model,
+        basis=columns[:-1],
+        target=columns[-1],
+        design=np.ascontiguousarray(model.design(sample, rows).T),
+        weight=sample.year_weights[year],
+        cluster=sample.cluster.codes[rows],
+        year=year,
+        block_starts=starts,
+        log_diameter=np.log(sample.rotor_diameter_m[rows] / model.central_diameter_m)
+        if free_exponent
+        else None,
+    )

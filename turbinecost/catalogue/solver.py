@@ -1,0 +1,232 @@
+"""Solving a problem: once through lmfit, then many times over from that solution.
+
+lmfit takes a few milliseconds a fit, which thousands of refits cannot afford. They start next to
+their solutions, and take their Levenberg-Marquardt steps together as one array. Both minimise the
+same residuals and must pass the same test of convergence.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+from numpy.typing import NDArray
+
+from turbinecost.catalogue.model import LEVEL, LOG_D_REF
+from turbinecost.catalogue.problem import Problem
+from turbinecost.catalogue.sample import Codes
+from turbinecost.engineering.size import Floats
+from turbinecost.results import Progress
+
+_LOG_D_REF_GRID = np.linspace(-3.0, 3.0, 19)
+_MOST_STEPS = 200
+_LONGEST_STEP = 1.5
+# Converged when a full step would cut the sum of squares by less than this part of it.
+_RELATIVE_GAIN = 1e-13
+# The square of a residual that is only rounding error, in the model's price unit.
+ROUNDING = 1e-26
+_RIDGE = 1e-13
+# A direction with less of the curvature than this is one that the data say nothing about.
+_FLAT = 1e-11
+# Huber's constant for 95 % efficiency, times the factor from a median absolute residual to a sigma.
+_HUBER_PER_MEDIAN = 1.345 * 1.4826
+
+
+@dataclass(frozen=True)
+class Solutions:
+    """One row for each fit."""
+
+    vectors: Floats
+    converged: NDArray[np.bool_]
+    sum_of_squares: Floats
+    determined: NDArray[np.bool_]  # for each parameter: do the data say anything about it?
+
+    @property
+    def trusted(self) -> Floats:
+        """The vectors, with NaN for whatever did not converge or is not determined."""
+        return np.where(self.converged[:, None] & self.determined, self.vectors, np.nan)
+
+
+def starting_vector(problem: Problem) -> Floats:
+    """The best of a grid of d_ref, each with a regression of the blocks' log price levels."""
+    model = problem.model
+    grid = _LOG_D_REF_GRID if model.settings.scale else np.zeros(1)
+    vectors = np.tile(model.neutral(), (len(grid), 1))
+    vectors[:, LOG_D_REF] = grid
+    linear = model.free[model.free >= LEVEL]
+    design = problem.design[linear - LEVEL]
+    block_weight = np.add.reduceat(problem.weight, problem.block_starts)
+    block_design = design[:, problem.block_starts]
+    projection = np.linalg.pinv((block_design * block_weight) @ block_design.T) @ (
+        block_design * block_weight
+    )
+
+    misfit = np.empty(len(grid))
+    for batch in problem.batches(len(grid)):
+        size = model.shape(vectors[batch])[0] @ problem.basis
+        products, squares = (
+            np.add.reduceat(size * other, problem.block_starts, axis=1) for other in (problem.target, size)
+        )
+        vectors[batch, linear] = np.log(products / squares) @ projection.T
+        residuals = problem.evaluate(vectors[batch])[0]
+        misfit[batch] = np.abs(residuals) ** (1 if model.settings.loss == "huber" else 2) @ problem.weight
+    return vectors[np.argmin(misfit)]
+
+
+def _through_lmfit(problem: Problem, start: Floats) -> Floats:
+    import lmfit
+
+    free, root_weight = problem.model.free, np.sqrt(problem.weight)
+    parameters = lmfit.Parameters()
+    for position in free:
+        parameters.add(f"p{position}", value=start[position])
+    low, high = problem.model.limits
+
+    def vector_of(values: lmfit.Parameters) -> Floats:
+        vector = start.copy()
+        vector[free] = [parameter.value for parameter in values.values()]
+        # lmfit's own bounds flatten the slope at a limit, and a fit that starts there never leaves.
+        return np.clip(vector, low, high)
+
+    def residuals(values: lmfit.Parameters) -> Floats:
+        weighted = problem.loss_residuals(vector_of(values)[None])[0][0] * root_weight
+        return np.nan_to_num(weighted, nan=1e100, posinf=1e100, neginf=-1e100)
+
+    def jacobian(values: lmfit.Parameters) -> Floats:
+        return (problem.loss_residuals(vector_of(values)[None])[1][0] * root_weight).T
+
+    outcome = lmfit.minimize(
+        residuals,
+        parameters,
+        Dfun=jacobian,
+        calc_covar=False,
+        max_nfev=_MOST_STEPS,
+        ftol=1e-12,
+        xtol=1e-12,
+        # The parameters are scaled alike already, and a first step of 1 keeps to the start's valley.
+        diag=np.ones(len(free)),
+        factor=1.0,
+    )
+    return vector_of(outcome.params)
+
+
+def solve(problem: Problem) -> tuple[Problem, Solutions]:
+    """The fit to all rows. The problem comes back with its Huber threshold, if it needs one."""
+    vector = starting_vector(problem)
+    everything = np.ones((1, problem.year.max() + 1))
+    threshold = None
+    # The Huber threshold is a multiple of the residuals' scale, so the two are found in turns.
+    for _ in range(_MOST_STEPS):
+        if problem.model.settings.loss == "huber":
+            typical = float(np.median(np.abs(problem.evaluate(vector[None])[0])))
+            threshold = max(_HUBER_PER_MEDIAN * typical, 1e-9)
+        previous, problem = problem.huber_threshold, replace(problem, huber_threshold=threshold)
+        with np.errstate(all="ignore"):
+            vector = _through_lmfit(problem, vector) if previous is None else vector
+        solution = refit(problem, vector, problem.year, everything)
+        vector = solution.vectors[0]
+        if threshold is None or (previous is not None and abs(threshold / previous - 1) < 1e-6):
+            break
+    return problem, solution
+
+
+def refit(
+    problem: Problem,
+    start: Floats,
+    unit: Codes,
+    multiplicity: NDArray[np.number],
+    progress: Progress | None = None,
+) -> Solutions:
+    """One fit for each row of `multiplicity`, which says how often each unit (year or cluster) counts."""
+    pieces = []
+    for batch in problem.batches(len(multiplicity)):
+        if progress:
+            progress("Refitting", batch.start, len(multiplicity))
+        # A trial step may overflow. It then fails the comparison and is turned down.
+        with np.errstate(all="ignore"):
+            pieces.append(_descend(problem, start, np.multiply(multiplicity[batch][:, unit], problem.weight)))
+    return Solutions(*(np.concatenate(arrays) for arrays in zip(*pieces, strict=True)))
+
+
+def normal_equations(problem: Problem, vectors: Floats, weights: Floats) -> tuple[Floats, Floats, Floats]:
+    """The sum of squares, J'WJ and -J'Wr of each vector."""
+    residuals, derivatives = problem.loss_residuals(vectors)
+    weighted = derivatives * weights[:, None]
+    curvature = weighted @ derivatives.transpose(0, 2, 1)
+    return (weights * residuals**2).sum(axis=1), curvature, -(weighted @ residuals[:, :, None])[:, :, 0]
+
+
+def _diagonal(curvature: Floats) -> Floats:
+    """The diagonal, with a floor so that a column of rounding error is not scaled up to look real."""
+    diagonal = np.diagonal(curvature, axis1=1, axis2=2)
+    return diagonal + _RIDGE * diagonal.max(axis=1, keepdims=True) + np.finfo(float).tiny
+
+
+def _step(curvature: Floats, pull: Floats, damping: Floats | float) -> Floats:
+    ridge = _diagonal(curvature) * (np.reshape(damping, (-1, 1)) + _RIDGE)
+    return np.linalg.solve(curvature + ridge[:, :, None] * np.eye(pull.shape[1]), pull[:, :, None])[:, :, 0]
+
+
+def _descend(
+    problem: Problem, start: Floats, weights: Floats
+) -> tuple[Floats, NDArray[np.bool_], Floats, NDArray[np.bool_]]:
+    free, count = problem.model.free, len(weights)
+    low, high = problem.model.limits[:, free]
+    vectors, damping = np.tile(start, (count, 1)), np.zeros(count)
+    # All fits start from one vector, so one evaluation serves them.
+    squares, curvature, pull = normal_equations(problem, start[None], weights)
+    converged = np.zeros(count, dtype=bool)
+    active = np.flatnonzero(np.isfinite(squares) & np.isfinite(curvature).all(axis=(1, 2)))
+    floor = ROUNDING * weights.sum(axis=1)
+
+    for _ in range(_MOST_STEPS):
+        values = vectors[active][:, free]
+        movable = ~(((values <= low) & (pull[active] < 0)) | ((values >= high) & (pull[active] > 0)))
+        held_curvature = curvature[active] * movable[:, :, None] * movable[:, None, :]
+        held_pull = pull[active] * movable
+        gain = (_step(held_curvature, held_pull, 0.0) * held_pull).sum(axis=1)
+        done = gain <= _RELATIVE_GAIN * squares[active] + floor[active]
+        converged[active[done]] = True
+        going = ~done & (damping[active] < 1e12)
+        active = active[going]
+        if not len(active):
+            break
+
+        step = _step(held_curvature[going], held_pull[going], damping[active])
+        step /= np.maximum(1, np.abs(step).max(axis=1, keepdims=True) / _LONGEST_STEP)
+        trial = vectors[active]
+        trial[:, free] = np.clip(values[going] + step, low, high)
+        new_squares, new_curvature, new_pull = normal_equations(problem, trial, weights[active])
+        better = new_squares <= squares[active]
+        # Damp a step that gained far less than it promised too, or a large residual makes it zigzag.
+        promised = 2 * (step * pull[active]).sum(axis=1) - np.einsum(
+            "ni,nij,nj->n", step, curvature[active], step
+        )
+        good = squares[active] - new_squares > 0.25 * promised
+        damping[active] = np.where(good, damping[active] / 4, np.maximum(damping[active] * 4, 1e-6))
+        moved = active[better]
+        vectors[moved], squares[moved] = trial[better], new_squares[better]
+        curvature[moved], pull[moved] = new_curvature[better], new_pull[better]
+
+    determined = np.ones(vectors.shape, dtype=bool)
+    determined[:, free] = _determined(np.nan_to_num(curvature, posinf=0, neginf=0))
+    return vectors, converged, squares, determined
+
+
+def scaled_curvature(curvature: Floats) -> tuple[Floats, Floats]:
+    """The curvature with a unit diagonal, and the scale that was divided out."""
+    scale = np.sqrt(_diagonal(curvature))
+    return curvature / scale[:, :, None] / scale[:, None, :], scale
+
+
+def _determined(curvature: Floats) -> NDArray[np.bool_]:
+    strength, directions = np.linalg.eigh(scaled_curvature(curvature)[0])
+    return (directions**2 * (strength < _FLAT)[:, None, :]).sum(axis=2) < 1e-8
+
+
+def inverse_curvature(curvature: Floats) -> Floats:
+    """The inverse of one J'WJ, over the directions that the data determine."""
+    scaled, scale = scaled_curvature(curvature[None])
+    strength, directions = np.linalg.eigh(scaled[0])
+    kept = directions[:, strength >= _FLAT] / scale[0][:, None]
+    return kept / strength[strength >= _FLAT] @ kept.T

@@ -1,0 +1,70 @@
+"""A solved model with its sample: what the optimum, predictions, the index and the figures work from."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from turbinecost.catalogue import uncertainty
+from turbinecost.catalogue.model import Model
+from turbinecost.catalogue.problem import Problem, compress
+from turbinecost.catalogue.sample import Sample, select
+from turbinecost.catalogue.settings import Settings
+from turbinecost.catalogue.solver import Solutions, refit, solve
+from turbinecost.catalogue.uncertainty import Replicates
+from turbinecost.engineering.size import Floats
+from turbinecost.errors import InputError
+from turbinecost.inputs.catalogue import Catalogue
+from turbinecost.results import Progress, counted
+
+
+@dataclass(frozen=True)
+class FitState:
+    catalogue: Catalogue
+    sample: Sample
+    problem: Problem
+    solution: Solutions
+    year_refits: Solutions  # each year left out in turn, whatever the method of the intervals
+    classical: Replicates
+    replicates: Replicates
+
+    @classmethod
+    def of(cls, catalogue: Catalogue, settings: Settings, progress: Progress | None = None) -> FitState:
+        sample = select(catalogue, settings)
+        model = Model.of(sample, settings)
+        if len(sample) <= len(model.free):
+            raise InputError(
+                f"{counted(len(sample), 'usable row')} cannot fit {len(model.free)} parameters.",
+                "Add rows, or use a simpler model.",
+                file=catalogue.table.origin.name,
+            )
+        problem, solution = solve(compress(sample, model))
+        each_year_out = uncertainty.leave_out(len(sample.years))
+        year_refits = refit(problem, solution.vectors[0], problem.year, each_year_out, progress)
+        classical = replicates = uncertainty.classical(problem, solution, len(sample))
+        if settings.se != "classical":
+            replicates = uncertainty.resample(problem, solution, year_refits, progress)
+        return cls(catalogue, sample, problem, solution, year_refits, classical, replicates)
+
+    @property
+    def model(self) -> Model:
+        return self.problem.model
+
+    @property
+    def vector(self) -> Floats:
+        return self.solution.vectors[0]
+
+    @cached_property
+    def fitted_prices(self) -> Floats:
+        return self.model.fitted_prices(self.vector, self.sample)
+
+    @cached_property
+    def log_residuals(self) -> Floats:
+        """ln(observed / fitted) of every row."""
+        return np.log(self.sample.price_per_kw / self.fitted_prices)
+
+    @cached_property
+    def latest_drivers(self) -> dict[str, float]:
+        return {name: self.sample.latest(values) for name, values in self.sample.drivers.items()}

@@ -1,0 +1,156 @@
+"""Intervals for any function of the parameters. Every method is a set of parameter vectors."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from turbinecost.catalogue.problem import Problem
+from turbinecost.catalogue.solver import Solutions, inverse_curvature, refit
+from turbinecost.engineering.size import Floats
+from turbinecost.errors import InputError
+from turbinecost.results import LEVEL, Estimate, Progress
+
+_MOST_CLUSTERS = 5000
+_FEWEST_YEARS_FOR_BLOCKS = 6
+# Classical errors of derived quantities are differences over this part of a standard error.
+_DELTA_STEP = 1e-4
+# The draws that succeed are a selected lot. Past one tail's worth of failures, they could hide a whole end.
+_MOST_FAILED_DRAWS = (1 - LEVEL) / 2
+
+
+@dataclass(frozen=True)
+class Replicates:
+    """The fit's own vector in row 0, then the vectors whose spread measures its uncertainty.
+
+    A quantity is evaluated at all of them at once, and `estimate` turns the values into an interval.
+    """
+
+    method: str
+    vectors: Floats
+    multiplicity: NDArray[np.number]  # how often each cluster counts in each row
+    variance_factor: float = 1.0  # variance = this times the sum of squared deviations
+    degrees_of_freedom: float = 0
+
+    @property
+    def refits(self) -> int:
+        return 0 if self.method == "classical" else len(self.vectors) - 1
+
+    @property
+    def failed(self) -> int:
+        """Refits that did not converge, or that lost a parameter which the fit itself has."""
+        lost = np.isnan(self.vectors[1:]) & ~np.isnan(self.vectors[0])
+        return int(lost.any(axis=1).sum()) if self.refits else 0
+
+    def estimate(self, values: Floats) -> Estimate:
+        value, others = float(values[0]), values[1:]
+        usable = np.isfinite(others)
+        if not (math.isfinite(value) and len(others) and self.degrees_of_freedom >= 1):
+            return Estimate(value)
+        if self.method != "bootstrap":
+            se = math.sqrt(self.variance_factor * np.sum((others - value) ** 2)) if usable.all() else None
+            return Estimate.from_se(value, se, self.degrees_of_freedom)
+        if 1 - usable.mean() > _MOST_FAILED_DRAWS:
+            return Estimate(value)
+        low, high = np.quantile(others[usable], [(1 - LEVEL) / 2, (1 + LEVEL) / 2])
+        return Estimate(value, others[usable].std(ddof=1), low, high)
+
+    def estimate_from_logs(self, log_values: Floats) -> Estimate:
+        """The interval is taken in logs, and the standard error follows by the delta method."""
+        logs = self.estimate(log_values)
+        with np.errstate(over="ignore", invalid="ignore"):
+            value, low, high = np.exp(np.array([logs.value, logs.low, logs.high], dtype=float))
+            return Estimate(value, None if logs.se is None else value * logs.se, low, high)
+
+    def estimate_positive(self, values: Floats) -> Estimate:
+        """For a size: a symmetric interval that would reach zero is taken in logs instead."""
+        symmetric = self.estimate(values)
+        if symmetric.low is None or symmetric.low > 0:
+            return symmetric
+        logs = self.estimate_from_logs(np.log(values))
+        return Estimate(symmetric.value, symmetric.se, logs.low, logs.high)
+
+
+def exact(vector: Floats) -> Replicates:
+    """A vector that comes without a measure of its uncertainty."""
+    return Replicates("classical", vector[None], np.ones((1, 1)))
+
+
+def own_vector(solution: Solutions) -> Floats:
+    """The fit's vector. Unlike a refit it is kept if it did not converge, and a warning says so."""
+    return np.where(solution.determined[0], solution.vectors[0], np.nan)
+
+
+def classical(problem: Problem, solution: Solutions, row_count: int) -> Replicates:
+    """s^2 (J'WJ)^-1, as small steps along the columns of its square root."""
+    free, vector = problem.model.free, own_vector(solution)
+    residuals, derivatives = (array[0] for array in problem.evaluate(solution.vectors))
+    degrees_of_freedom = row_count - len(free)
+    if problem.huber_threshold is not None:
+        # Huber's covariance for M-estimates: clipped residuals, over the share that is not clipped.
+        inside = np.average(np.abs(residuals) <= problem.huber_threshold, weights=problem.weight)
+        residuals = np.clip(residuals, -problem.huber_threshold, problem.huber_threshold) / inside
+    variance = problem.weight @ residuals**2 / max(degrees_of_freedom, 1)
+    strength, directions = np.linalg.eigh(inverse_curvature((derivatives * problem.weight) @ derivatives.T))
+    vectors = np.tile(vector, (len(free) + 1, 1))
+    vectors[1:, free] += _DELTA_STEP * (directions * np.sqrt(variance * np.maximum(strength, 0))).T
+    multiplicity = np.ones((len(vectors), problem.cluster.max() + 1), dtype=np.uint8)
+    return Replicates(
+        "classical", vectors, multiplicity, _DELTA_STEP**-2, degrees_of_freedom * solution.converged[0]
+    )
+
+
+def leave_out(count: int, run: int = 1) -> NDArray[np.uint8]:
+    """Multiplicities that leave out each run of consecutive units in turn."""
+    offset = np.arange(count, dtype=np.int16) - np.arange(count - run + 1, dtype=np.int16)[:, None]
+    return ((offset < 0) | (offset >= run)).astype(np.uint8)
+
+
+def block_length(year_count: int) -> int:
+    """A quarter of the years. Shorter runs hold too little of the autocorrelation."""
+    return max(2, round(year_count / 4))
+
+
+def resample(
+    problem: Problem, solution: Solutions, year_refits: Solutions, progress: Progress | None
+) -> Replicates:
+    """The jackknife, the moving-block jackknife or the cluster bootstrap."""
+    settings, count = problem.model.settings, int(problem.cluster.max()) + 1
+    _require_clusters(count, settings.cluster, settings.se)
+    multiplicity: NDArray[np.number]
+    if settings.se == "bootstrap":
+        generator = np.random.default_rng(settings.seed)
+        multiplicity = generator.multinomial(count, np.full(count, 1 / count), settings.draws)
+        factor, degrees_of_freedom = 1.0, count - 1.0
+    else:
+        run = block_length(count) if settings.se == "block-jackknife" else 1
+        multiplicity = leave_out(count, run)
+        factor, degrees_of_freedom = (count - run) / (run * len(multiplicity)), count / run - 1
+
+    if (settings.se, settings.cluster) == ("jackknife", "year"):
+        refits = year_refits
+    else:
+        refits = refit(problem, solution.vectors[0], problem.cluster, multiplicity, progress)
+    return Replicates(
+        settings.se,
+        np.vstack([own_vector(solution), refits.trusted]),
+        np.vstack([np.ones(count, dtype=np.uint8), multiplicity]),
+        factor,
+        degrees_of_freedom * solution.converged[0],
+    )
+
+
+def _require_clusters(count: int, column: str, method: str) -> None:
+    if not 2 <= count <= _MOST_CLUSTERS:
+        raise InputError(
+            f"Refits need 2 to {_MOST_CLUSTERS:,} clusters, and {column} has {count:,}.",
+            "Choose another column for --cluster.",
+        )
+    if method == "block-jackknife" and count < _FEWEST_YEARS_FOR_BLOCKS:
+        raise InputError(
+            f"The block jackknife needs {_FEWEST_YEARS_FOR_BLOCKS} years, and there are {count}.",
+            "Use --se jackknife.",
+        )

@@ -1,0 +1,80 @@
+"""Cells by position, before anything is known of their meaning. Every file form becomes a grid."""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+HEAD_ROWS = 200  # how far down a header is looked for
+
+
+def cell_text(cell: Any) -> str:
+    """A cell as it would be typed: '' if empty, and whole numbers without '.0'."""
+    if not isinstance(cell, str):
+        if pd.isna(cell) is True:
+            return ""
+        cell = str(int(cell) if isinstance(cell, float) and cell.is_integer() else cell)
+    return " ".join(cell.replace("\ufeff", "").replace("\u200b", "").split())
+
+
+@dataclass(frozen=True)
+class Row:
+    line: int  # the last one, where a quoted cell spans several
+    cells: tuple[str, ...]
+
+
+class Body:
+    """The rows under a header."""
+
+    # Only text files have these three.
+    widths: NDArray[np.int64] | None = None  # each row's number of cells, unless all match the header
+    ends_mid_line = False
+    separator: str | None = None
+
+    def __init__(self, frame: pd.DataFrame, lines: NDArray[np.int64]) -> None:
+        self.frame, self.lines = frame, lines
+
+    def values(self, position: int) -> pd.Series:
+        """A column, already numeric only where that cannot be a misreading."""
+        return self.frame.iloc[:, position]
+
+    def spelled(self, position: int) -> pd.Series:
+        """A column as the file holds it."""
+        return self.values(position)
+
+
+class Grid(ABC):
+    """One way to see a source as a table: a sheet, or a text under one separator."""
+
+    sheet: str | None = None
+
+    @abstractmethod
+    def head(self) -> Iterator[Row]:
+        """The first rows."""
+
+    @abstractmethod
+    def body(self, header: Row) -> Body: ...
+
+
+class FrameGrid(Grid):
+    """A DataFrame. Lines count as in its CSV file: the column names are line 1."""
+
+    def __init__(self, frame: pd.DataFrame) -> None:
+        named = [name for name in frame.index.names if name is not None and name not in frame.columns]
+        self.frame = frame.reset_index(level=named) if named else frame
+
+    def head(self) -> Iterator[Row]:
+        names = (" ".join(map(str, name)) if isinstance(name, tuple) else name for name in self.frame.columns)
+        yield Row(1, tuple(map(cell_text, names)))
+        for line, cells in enumerate(self.frame.head(HEAD_ROWS).itertuples(index=False, name=None), start=2):
+            yield Row(line, tuple(map(cell_text, cells)))
+
+    def body(self, header: Row) -> Body:
+        frame = self.frame if header.line == 1 else self.frame.iloc[header.line - 1 :]
+        return Body(frame, np.arange(header.line + 1, len(self.frame) + 2))

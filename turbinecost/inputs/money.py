@@ -1,0 +1,223 @@
+"""Prices in one currency and of one year."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+from numpy.typing import NDArray
+
+from turbinecost.errors import InputError, require_between
+from turbinecost.inputs.columns import FIRST_YEAR, LAST_YEAR
+from turbinecost.inputs.currencies import EURO, PER_EURO, SHARED_SYMBOLS, currency_code
+from turbinecost.inputs.side_files import ExchangeRates, read_deflator, read_exchange_rates
+from turbinecost.inputs.table import InputTable, Source
+from turbinecost.inputs.units import Unit
+from turbinecost.results import Notice, counted, listed
+
+MONEY_COLUMNS = ("currency", "price_year")
+
+
+@dataclass(frozen=True)
+class MoneyOptions:
+    """The user's word on money, as `turbinecost.fit` documents it."""
+
+    currency: str | None = None
+    price_year: int | None = None
+    exchange_rates: Source | None = None
+    deflator: Source | None = None
+    base_year: int | None = None
+    decimal: str | None = None
+
+    def __post_init__(self) -> None:
+        if self.deflator is not None and self.base_year is None:
+            raise InputError("--deflator needs the year of the real prices.", "Add --base-year YEAR.")
+        if self.base_year is not None and self.deflator is None:
+            raise InputError(
+                "--base-year needs a price index.",
+                "Add --deflator FILE, or label real prices with --price-year.",
+            )
+        if self.price_year is not None:
+            require_between("--price-year", self.price_year, FIRST_YEAR, LAST_YEAR)
+
+
+@dataclass
+class Money:
+    """What a column of prices is multiplied by, and what the product is in."""
+
+    factor: NDArray[np.float64] | float = 1.0
+    currency: str | None = None
+    price_year: int | None = None
+    conversions: list[str] = field(default_factory=list)
+    warnings: list[Notice] = field(default_factory=list)
+
+
+def real_money(
+    table: InputTable, name: str, kind: str, years: NDArray[np.int64], options: MoneyOptions
+) -> Money:
+    """Convert the prices in the column `name` at their year's rates, then deflate them."""
+    _, units, place = table.measured(name, kind)
+    money = Money()
+    stated_years = _price_years(table, units[0], options)
+    # Real prices of some year are converted and deflated as that year's money.
+    money_years = (
+        years if stated_years is None else np.where(np.isnan(stated_years), years, stated_years).astype(int)
+    )
+    _convert(money, table, _currencies(table, name, units, place, options), money_years, options)
+    if options.deflator is not None:
+        _deflate(money, money_years, options)
+    elif stated_years is not None:
+        if not (stated_years == stated_years[0]).all():
+            raise table.error(
+                "price_year",
+                stated_years != stated_years[0],
+                "is not the price year of every row.",
+                "Bring the prices to one year with --deflator FILE --base-year YEAR.",
+            )
+        money.price_year = int(stated_years[0])
+    elif units[0].nominal:
+        message = (
+            "The header calls the prices nominal, so inflation hides learning. "
+            "Give --deflator and --base-year."
+        )
+        money.warnings.append(Notice("nominal_prices", message))
+    return money
+
+
+def _price_years(table: InputTable, unit: Unit, options: MoneyOptions) -> NDArray[np.float64] | None:
+    column = table.years("price_year") if "price_year" in table.origin.columns else None
+    if column is not None and np.isnan(column).all():
+        column = None
+    stated = {year for year in (unit.price_year, options.price_year) if year}
+    if len(stated) > 1 or (stated and column is not None and (np.abs(column - min(stated)) > 0).any()):
+        raise InputError(
+            "The header, the column price_year and --price-year disagree on the price year.",
+            "Keep the one that is right.",
+            file=table.origin.name,
+        )
+    return np.full(len(table.lines), float(min(stated))) if stated else column
+
+
+def _currencies(
+    table: InputTable, name: str, units: Sequence[Unit], place: NDArray[np.intp] | int, options: MoneyOptions
+) -> dict[str, NDArray[np.bool_]]:
+    """The rows of each currency, from the currency column, the cells or the header. Empty if none says."""
+    rows_of: dict[str | None, NDArray[np.bool_]] = {}
+    labels: list[str | None] = [None]
+    pairs = np.broadcast_to(place, len(table.lines))
+    if "currency" in table.origin.columns:
+        column = table.labels("currency")
+        labels += [currency_code(label) for label in column.categories]
+        pairs = pairs + (column.codes.astype(np.intp) + 1) * len(units)
+    elif not any(unit.currency for unit in units):
+        return {}
+    chosen = options.currency and currency_code(options.currency)
+    for pair in np.flatnonzero(np.bincount(pairs)).tolist():
+        rows, label, beside = pairs == pair, labels[pair // len(units)], units[pair % len(units)].currency
+        allowed = [
+            code
+            for each in (beside or "").split("/")
+            if each
+            for code in (each, *SHARED_SYMBOLS.get(each, ()))
+        ]
+        if label and allowed and label not in allowed:
+            raise table.error(
+                "currency", rows, f"contradicts the price's own unit, {beside}.", "Correct one of the two."
+            )
+        code = label or beside
+        if code and not label and "/" in code:
+            raise table.error(name, rows, f"could be in any of {code}.", "Add a column currency.")
+        if code in SHARED_SYMBOLS:
+            code = chosen if chosen in SHARED_SYMBOLS[code] else SHARED_SYMBOLS[code][0]
+        rows_of[code] = rows_of.get(code, False) | rows
+    named = {code: rows for code, rows in rows_of.items() if code}
+    if None in rows_of and named:
+        # A symbol typed on only some prices of a column is no mixture. A blank in a currency column may be.
+        if len(named) > 1 or len(labels) > 1:
+            raise table.error(name, rows_of[None], "has no currency, though other rows have.", "Fill it in.")
+        return {code: rows | rows_of[None] for code, rows in named.items()}
+    return named
+
+
+def _target(present: Sequence[str], rates: ExchangeRates | None, file: str) -> str:
+    """The results' currency, where the user names none: the one that needs no rate."""
+    quoted = {code for (code, _), rate in (rates.values if rates else {}).items() if rate != 1}
+    unquoted = [code for code in present if code not in quoted]
+    if len(unquoted) == 1 and (rates is None or unquoted[0] not in PER_EURO):
+        return unquoted[0]
+    if unquoted and set(unquoted) <= PER_EURO.keys():
+        return EURO
+    remedy = "Name the currency of the results with --currency."
+    if rates is None:
+        remedy = (
+            "Give --exchange-rates FILE, a table of year, currency and rate, and --currency for the results."
+        )
+    raise InputError(f"The prices mix the currencies {listed(sorted(present))}.", remedy, file=file)
+
+
+def _convert(
+    money: Money,
+    table: InputTable,
+    rows_of: dict[str, NDArray[np.bool_]],
+    years: NDArray[np.int64],
+    options: MoneyOptions,
+) -> None:
+    file, chosen = table.origin.name, options.currency and currency_code(options.currency)
+    rates = None
+    if options.exchange_rates is not None:
+        if not rows_of:
+            raise InputError(
+                "--exchange-rates needs the currency of each price.", "Add a column currency.", file=file
+            )
+        rates = read_exchange_rates(options.exchange_rates, decimal=options.decimal)
+        money.warnings += rates.warnings
+    target = chosen or (_target(list(rows_of), rates, file) if rows_of else None)
+    money.currency = SHARED_SYMBOLS[target][0] if target in SHARED_SYMBOLS else target
+    if money.currency is None or rows_of.keys() <= {money.currency}:
+        return
+    money.factor = np.ones(len(years))
+    for code, rows in rows_of.items():
+        if code != money.currency:
+            distinct, place = np.unique(years[rows], return_inverse=True)
+            per_target = np.array([_rate(code, money.currency, int(year), rates, file) for year in distinct])
+            money.factor[rows] = 1 / per_target[place]
+            span = " to ".join(dict.fromkeys(f"{rate:g}" for rate in (per_target.min(), per_target.max())))
+            money.conversions.append(
+                f"{counted(rows.sum(), 'price')} in {code} converted at {span} {code} for 1 {money.currency}."
+            )
+
+
+def _rate(code: str, target: str, year: int, rates: ExchangeRates | None, file: str) -> float:
+    """Units of `code` for one of `target`. The euro's predecessors go through the euro."""
+    if code in PER_EURO and target in PER_EURO:
+        return PER_EURO[code] / PER_EURO[target]
+    for quoted, per_quoted in ((code, 1.0), *([(EURO, PER_EURO[code])] if code in PER_EURO else [])):
+        for key in ((quoted, year), (quoted, None)):
+            if rates and key in rates.values:
+                return per_quoted * rates.values[key]
+    raise InputError(
+        f"There is no exchange rate from {code} to {target} for {year}.",
+        f"Give --exchange-rates FILE with year, currency and rate: the {code} that 1 {target} buys.",
+        file=rates.origin.name if rates else file,
+    )
+
+
+def _deflate(money: Money, years: NDArray[np.int64], options: MoneyOptions) -> None:
+    assert options.deflator is not None and options.base_year is not None
+    index = read_deflator(options.deflator, decimal=options.decimal)
+    levels = index.at(years)
+    unknown = sorted({*years[np.isnan(levels)].tolist(), options.base_year} - index.values.keys())
+    if unknown:
+        raise InputError(
+            f"The deflator has no value for {listed(unknown)}.",
+            "Add the missing years to it.",
+            file=index.origin.name,
+        )
+    money.factor = money.factor * index.values[options.base_year] / levels
+    money.price_year = options.base_year
+    money.conversions.append(
+        f"Prices deflated to {options.base_year} with '{index.origin.columns['deflator']}' of "
+        f"{index.origin.name}."
+    )
+    money.warnings += index.warnings

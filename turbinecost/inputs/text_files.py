@@ -1,0 +1,212 @@
+"""Delimited text: its encoding, its separator and its rows."""
+
+from __future__ import annotations
+
+import codecs
+import csv
+import io
+import re
+import warnings
+from collections.abc import Iterator
+from itertools import islice
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from turbinecost.errors import InputError
+from turbinecost.inputs.grids import HEAD_ROWS, Body, Grid, Row, cell_text
+from turbinecost.inputs.limits import require_size
+from turbinecost.inputs.numbers import proven_mark
+
+_SEPARATORS = ",;\t|"
+_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+    codecs.BOM_UTF8: "utf-8-sig",
+}
+_SNIFF_BYTES = 4096
+SAVE_AGAIN = "Save or download it again."
+
+
+def _declared_encoding(content: bytes) -> str | None:
+    for mark, encoding in _MARKS.items():
+        if content.startswith(mark):
+            return encoding
+    # Latin text in UTF-16 has a zero in every other byte.
+    even, odd = content[:_SNIFF_BYTES:2], content[1:_SNIFF_BYTES:2]
+    for high, low, encoding in ((odd, even, "utf-16-le"), (even, odd, "utf-16-be")):
+        if high.count(0) > 0.8 * len(high) and 0 not in low:
+            return encoding
+    return None
+
+
+def _as_utf8(content: bytes, file: str) -> bytes:
+    """The text in UTF-8 without a mark, with every line ended by a line feed."""
+    not_text = InputError(
+        "This is a binary file, not a table.", "Give a CSV, TSV, xlsx, xls, ods or Stata file.", file=file
+    )
+    encoding = _declared_encoding(content)
+    if encoding or not content.isascii():
+        try:
+            content = content.decode(encoding or "utf-8").encode()
+        except UnicodeDecodeError as error:
+            # One accented Windows-1252 letter at the very end looks like the start of a UTF-8 one.
+            if encoding or (
+                error.reason == "unexpected end of data" and not content[: error.start].isascii()
+            ):
+                raise InputError(
+                    "The text is truncated or damaged inside a character.", SAVE_AGAIN, file=file
+                ) from None
+            content = content.decode("cp1252", errors="replace").encode()
+    content = content.removesuffix(b"\x1a")
+    if b"\0" in content or re.search(rb"[\x01-\x08\x0e-\x1a]", content[:_SNIFF_BYTES]):
+        raise not_text
+    return content.replace(b"\r\n", b"\n").replace(b"\r", b"\n") if b"\r" in content else content
+
+
+def text_grids(content: bytes, file: str) -> list[Grid]:
+    """The text under each separator that it may have. The header decides among them."""
+    content = _as_utf8(content, file)
+    if not content or content.isspace():
+        raise InputError("The file is empty.", "Give a table with a header and rows.", file=file)
+    if re.match(rb"\s*(<(\?xml|!doctype|html|table)|[\[{]\s*[\[{\"])", content[:_SNIFF_BYTES], re.IGNORECASE):
+        raise InputError(
+            "This is a web page, XML or JSON, not a table.", "Save it as CSV or xlsx.", file=file
+        )
+    line_count = content.count(b"\n") + (not content.endswith(b"\n"))
+    require_size(file, rows=line_count - 1)
+    declared = re.match(rb'"?sep=([ -~\t])"?[,;\t ]*\n', content, re.IGNORECASE)
+    separators = declared[1].decode() if declared else _SEPARATORS
+    return [_TextGrid(content, separator, line_count, file) for separator in separators]
+
+
+class _TextGrid(Grid):
+    def __init__(self, content: bytes, separator: str, line_count: int, file: str) -> None:
+        self.content, self.separator, self.line_count, self.file = content, separator, line_count, file
+
+    def records(self) -> Iterator[tuple[int, list[str]]]:
+        text = io.TextIOWrapper(io.BytesIO(self.content), encoding="utf-8", newline="\n")
+        reader = csv.reader(text, delimiter=self.separator, skipinitialspace=True)
+        for cells in reader:
+            yield reader.line_num, cells
+
+    def head(self) -> Iterator[Row]:
+        try:
+            for line, cells in islice(self.records(), HEAD_ROWS):
+                yield Row(line, tuple(map(cell_text, cells)))
+        except csv.Error:
+            return
+
+    def body(self, header: Row) -> Body:
+        return _TextBody(self, header)
+
+
+class _TextBody(Body):
+    """pandas parses the cells. The slower scan of each row runs only where the file is irregular."""
+
+    def __init__(self, grid: _TextGrid, header: Row) -> None:
+        self._grid, self._header, self._width = grid, header, len(header.cells)
+        self._spelled: dict[int, pd.Series] = {}
+        self._sample = [row.cells for row in grid.head() if row.line > header.line]
+        self.separator, self.ends_mid_line = grid.separator, not grid.content.endswith(b"\n")
+        self._start = 0
+        for _ in range(header.line):
+            self._start = grid.content.find(b"\n", self._start) + 1 or len(grid.content)
+
+        lines = np.arange(header.line + 1, grid.line_count + 1)
+        require_size(grid.file, rows=len(lines), columns=self._width)
+        # pandas would cut a first row that is too long, where it refuses a later one.
+        frame = self._parse() if all(len(cells) == self._width for cells in self._sample) else None
+        if frame is None or len(frame) != len(lines) or not self._all_full(frame):
+            lines, self.widths = self._scan()
+            self._width = int(self.widths.max(initial=self._width))
+            require_size(grid.file, rows=len(lines), columns=self._width)
+            frame = self._parse()
+            if frame is None or len(frame) != len(lines):
+                raise self._open_quote(int(lines[-1]))
+        super().__init__(frame, lines)
+
+    def _open_quote(self, line: int) -> InputError:
+        return InputError(
+            "A quotation mark is never closed, so the file may be truncated.",
+            "Close or remove it, or save the file again.",
+            file=self._grid.file,
+            line=line,
+        )
+
+    def _parse(self, **options: Any) -> pd.DataFrame | None:
+        # A made-up header gives pandas the width, whatever the first rows look like.
+        names = self._grid.separator.join(map(str, range(self._width))).encode() + b"\n"
+        stream = io.BytesIO(names + memoryview(self._grid.content)[self._start :])
+        try:
+            with warnings.catch_warnings():
+                warnings.simplefilter("ignore", pd.errors.DtypeWarning)
+                return pd.read_csv(
+                    stream,
+                    sep=self.separator,
+                    index_col=False,
+                    skip_blank_lines=False,
+                    skipinitialspace=True,
+                    keep_default_na=False,
+                    na_values=[""],
+                    **options,
+                )
+        except pd.errors.ParserError:
+            return None
+
+    def _all_full(self, frame: pd.DataFrame) -> bool:
+        """pandas pads short rows in silence. They would leave a blank in the last column."""
+        content = self._grid.content
+        if not frame.iloc[:, -1].hasnans:
+            return True
+        separators = content.count(self._grid.separator.encode(), self._start)
+        return content.find(b'"', self._start) < 0 and separators == len(frame) * (self._width - 1)
+
+    def _scan(self) -> tuple[NDArray[np.int64], NDArray[np.int64]]:
+        lines, widths, previous = [], [], self._header.line
+        try:
+            for line, cells in self._grid.records():
+                if line > self._header.line:
+                    self._refuse_swallowed_rows(cells, previous + 1, line)
+                    lines.append(previous + 1)
+                    widths.append(len(cells))
+                    previous = line
+        except csv.Error:
+            raise self._open_quote(previous + 1) from None
+        return np.array(lines, dtype=np.int64), np.array(widths, dtype=np.int64)
+
+    def _refuse_swallowed_rows(self, cells: list[str], first: int, last: int) -> None:
+        """Two stray quotation marks, such as ditto marks, turn the rows between them into one cell."""
+        if last > first and any(
+            "\n" in cell and cell.count(self._grid.separator) >= max(self._width - 1, 2) for cell in cells
+        ):
+            raise InputError(
+                f"A quotation mark opens a cell that swallows the rows down to line {last}.",
+                "Remove the mark, or save the file again if it is truncated.",
+                file=self._grid.file,
+                line=first,
+            )
+
+    def values(self, position: int) -> pd.Series:
+        column = super().values(position)
+        # pandas takes 1.500 for one and a half. Keep its reading only if the column proves the point.
+        if column.dtype.kind in "iub" or (
+            column.dtype.kind == "f"
+            and any(proven_mark(cells[position]) == "." for cells in self._sample if position < len(cells))
+        ):
+            return column
+        return self.spelled(position)
+
+    def spelled(self, position: int) -> pd.Series:
+        if position not in self._spelled:
+            column = super().values(position)
+            if pd.api.types.infer_dtype(column) != "string":
+                frame = self._parse(usecols=[position], dtype=object)
+                assert frame is not None, "the same text was parsed before"
+                column = frame.iloc[:, 0]
+            self._spelled[position] = column
+        return self._spelled[position]
