@@ -22,9 +22,9 @@ from turbinecost.errors import InputError
 from turbinecost.inputs.catalogue import CAPACITY_COLUMN, read_catalogue
 from turbinecost.inputs.money import MoneyOptions
 from turbinecost.inputs.periods import Period, Years
-from turbinecost.inputs.side_files import YearlySeries, read_capacity, read_components
+from turbinecost.inputs.side_files import ComponentTable, YearlySeries, read_capacity, read_components
 from turbinecost.inputs.table import Source
-from turbinecost.results import Notice, Progress, as_names
+from turbinecost.results import Progress, as_names
 
 SIMULATED_CATALOGUE = "bundled:simulated_catalogue"
 
@@ -134,7 +134,7 @@ def fit(
     ------
     InputError : with the place, the cause and the remedy.
     """
-    cost_structure, side_warnings = load_structure(structure, decimal)
+    cost_structure, components = load_structure(structure, decimal)
     series = None if capacity is None else read_capacity(capacity, decimal=decimal)
     settings = Settings(
         weighting=weighting,
@@ -165,13 +165,16 @@ def fit(
         implausible=implausible,
         unchecked_below_m=min(min_diameter, DEFAULT_MIN_DIAMETER_M),
     )
-    if series is not None:
-        side_warnings += series.warnings
-    elif capacity_column is None and CAPACITY_COLUMN in catalogue.table.origin.columns:
-        settings = replace(settings, capacity_column=CAPACITY_COLUMN)
-    elif capacity_column is None:
-        settings = replace(settings, capacity=world_capacity())
-    return fit_catalogue(replace(catalogue, warnings=catalogue.warnings + side_warnings), settings, progress)
+    if series is None and capacity_column is None:
+        if CAPACITY_COLUMN in catalogue.table.origin.columns:
+            settings = replace(settings, capacity_column=CAPACITY_COLUMN)
+        else:
+            settings = replace(settings, capacity=world_capacity())
+    for role, side in (("capacity", series), ("structure", components)):
+        if side is not None:
+            side_files = {**catalogue.side_files, role: side.origin}
+            catalogue = replace(catalogue, warnings=catalogue.warnings + side.warnings, side_files=side_files)
+    return fit_catalogue(catalogue, settings, progress)
 
 
 def as_fit(source: Source | Fit | None, **options: Unpack[FitOptions]) -> Fit:
@@ -190,15 +193,16 @@ def world_capacity() -> YearlySeries:
 
 def load_structure(
     structure: Source | CostStructure, decimal: str | None = None
-) -> tuple[CostStructure, tuple[Notice, ...]]:
+) -> tuple[CostStructure, ComponentTable | None]:
+    """The structure, and the user's table if it comes from one."""
     if isinstance(structure, CostStructure):
-        return structure, ()
+        return structure, None
     if isinstance(structure, str) and structure in STRUCTURES:
-        return STRUCTURES[structure], ()
+        return STRUCTURES[structure], None
     if isinstance(structure, str) and structure != "-" and not Path(structure).exists():
         raise InputError(
             f"'{structure}' is neither a cost structure nor a file.",
             f"Choose from {', '.join(STRUCTURES)}, or give a table of component, share and exponent.",
         )
     table = read_components(structure, decimal=decimal)
-    return CostStructure(table.origin.name, tuple(Component(*row) for row in table.rows)), table.warnings
+    return CostStructure(table.origin.name, tuple(Component(*row) for row in table.rows)), table

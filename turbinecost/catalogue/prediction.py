@@ -39,6 +39,7 @@ class Prediction(Result):
     settings: Settings = field(repr=False)
     source: Origin | None = field(repr=False)
     warnings: tuple[Notice, ...]
+    _pricing: Pricing = field(repr=False, compare=False)
 
     def to_frame(self) -> pd.DataFrame:
         return estimates_frame(
@@ -116,4 +117,5 @@ def predict(
         conditions=given,
         **pricing.labels(),
         warnings=(*pricing.extrapolation(given.cumulative_mw, height_m, diameter), *pricing.warnings),
+        _pricing=pricing,
     )

@@ -81,6 +81,7 @@ class Fit(Parameters, Result):
     price_year: int | None
     settings: Settings = field(repr=False)
     source: Origin = field(repr=False)
+    inputs: Mapping[str, Origin] = field(repr=False)  # every table that was read, by its role
     left_out: tuple[LeftOut, ...]
     warnings: tuple[Notice, ...]
     _state: FitState = field(repr=False, compare=False)
@@ -206,6 +207,8 @@ def fit_catalogue(catalogue: Catalogue, settings: Settings, progress: Progress |
         price_year=catalogue.price_year,
         settings=settings,
         source=catalogue.table.origin,
+        inputs={"catalogue": catalogue.table.origin, **catalogue.side_files}
+        | ({"capacity": settings.capacity.origin} if settings.capacity else {}),
         left_out=sample.left_out,
         warnings=(
             *diagnose(state, parameters.learning_rate, parameters.d_ref, parameters.d_min),

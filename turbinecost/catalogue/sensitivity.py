@@ -121,6 +121,20 @@ def _row(variant: Variant, fit: Fit | InputError) -> RobustnessRow:
     return RobustnessRow(**copied, label=variant.label, settings=variant.settings)
 
 
+class RobustnessOptions(FitOptions, total=False):
+    """The keywords of `robustness`, for the functions that pass them on."""
+
+    domestic_column: str | None
+    grids: Mapping[str, Sequence[Any]] | None
+    published: bool
+    fixed_cost: float | None
+    specific_power: float | None
+    hub_height: float | None
+    height_to_diameter: float | None
+    cumulative_mw: float | None
+    at: Mapping[str, float | str] | None
+
+
 def robustness(
     source: Source | Fit | None = None,
     *,

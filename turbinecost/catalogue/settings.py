@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from turbinecost.engineering.shear import DEFAULT_CAPACITY_FACTOR_SHARE, DEFAULT_SHEAR
@@ -74,6 +74,10 @@ class Settings:
     def rating_share(self) -> float:
         """The part of the energy gain that the size factor is divided by."""
         return 1 - self.capacity_factor_share if self.scale else 0.0
+
+    def without_refits(self) -> Settings:
+        """For a fit whose intervals nobody will read."""
+        return replace(self, se="classical")
 
     def to_dict(self) -> dict[str, Any]:
         return public_fields(self) | {

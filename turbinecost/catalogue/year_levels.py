@@ -129,7 +129,7 @@ def _change(
     first, last = (years.index(year) for year in ends)
     total = float(mean_log_price[last] - mean_log_price[first])
     parts = {name: term[:, last] - term[:, first] for name, term in terms.items()}
-    parts["rest"] = total - sum(parts.values())
+    parts["rest"] = total - np.sum(list(parts.values()), axis=0)
     # The logarithmic mean of the two prices turns log changes into amounts that still add up.
     per_log = math.exp(mean_log_price[first]) * (math.expm1(total) / total if total else 1.0)
 

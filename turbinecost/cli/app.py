@@ -7,7 +7,7 @@ from typing import Annotated
 import typer
 
 from turbinecost._version import __version__
-from turbinecost.cli import catalogue, panel, projection
+from turbinecost.cli import catalogue, data, panel, projection
 from turbinecost.cli.command import command
 
 app = typer.Typer(
@@ -40,6 +40,7 @@ for _heading, _commands in (
     ("Price catalogues", catalogue.COMMANDS),
     ("Country panels and single series", panel.COMMANDS),
     ("Forecasts", projection.COMMANDS),
+    ("Data", data.COMMANDS),
 ):
     for _function in _commands:
         app.command(_function.__name__.replace("_", "-"), rich_help_panel=_heading)(command(_function))

@@ -4,19 +4,14 @@ from __future__ import annotations
 
 import sys
 import time
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from contextvars import ContextVar
+from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 from turbinecost.cli.options import OutputOptions
 from turbinecost.errors import InputError
 from turbinecost.results import Progress, Result, counted
-
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
-
-    from turbinecost.output.document import Document
 
 INPUT_FILES: ContextVar[tuple[Path, ...]] = ContextVar("INPUT_FILES", default=())
 
@@ -59,21 +54,23 @@ def save_or_print(text: str, out: Path | None) -> None:
         save({out: text.encode()})
 
 
-def figure_file(path: Path | None, make: Callable[[], Figure]) -> dict[Path, bytes]:
-    """The file that --figure asks for, if it does."""
+def figure_file(path: Path | None, plot: str, result: Result) -> dict[Path, bytes]:
+    """The file that --figure asks for, if it does. `plot` names a function of `turbinecost.plots`."""
     if path is None:
         return {}
-    from turbinecost.output.figures.style import render
+    from turbinecost import plots
+    from turbinecost.output.figures.style import draw, render
 
-    return {path: render(make(), path.suffix.lstrip(".").lower())}
+    figure = draw(partial(getattr(plots, plot), result))
+    return {path: render(figure, path.suffix.lstrip(".").lower())}
 
 
-def emit(
-    result: Result, document: Document, output: OutputOptions, files: Mapping[Path, bytes] | None = None
-) -> None:
+def emit(result: Result, output: OutputOptions, files: Mapping[Path, bytes] | None = None) -> None:
     """Print the result, and write its tables together with any other files."""
     from turbinecost.output import formats, terminal
+    from turbinecost.output.documents import document_of
 
+    document = document_of(result)
     names, values = formats.format_names(output.format or ()), result.to_dict()
     to_write = dict(files or {})
     if output.out is not None:

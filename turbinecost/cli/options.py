@@ -1,6 +1,6 @@
 """Options that commands of every kind share."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Annotated, Any
@@ -15,10 +15,18 @@ def option(text: str, *names: str, panel: str | None = None, metavar: str | None
 
 
 YearsOption = Annotated[str | None, option("Use only these years; either end may be open.", metavar="A:B")]
+JsonOption = Annotated[bool, option("Print JSON and nothing else.", "--json", panel="Output")]
 SeedOption = Annotated[int, option("Seed of the random draws.")]
 FigureOption = Annotated[
     Path | None, option("Write the chart to this .png, .svg or .pdf file.", panel="Output", metavar="FILE")
 ]
+
+
+def given(values: Mapping[str, Any]) -> dict[str, Any]:
+    """The options that the user gave. A zero is given, and an unset flag or an empty list is not."""
+    return {
+        name: value for name, value in values.items() if value is not False and value not in (None, [], {})
+    }
 
 
 def pairs(flag: str, items: Iterable[str] | None) -> dict[str, str]:
@@ -57,12 +65,14 @@ class ReadOptions:
     ] = None
 
     def keywords(self) -> dict[str, Any]:
-        return {"columns": pairs("--column", self.column), "sheet": self.sheet, "decimal": self.decimal}
+        return given(
+            {"columns": pairs("--column", self.column), "sheet": self.sheet, "decimal": self.decimal}
+        )
 
 
 @dataclass(frozen=True)
 class OutputOptions:
-    json: Annotated[bool, option("Print JSON and nothing else.", "--json", panel="Output")] = False
+    json: JsonOption = False
     format: Annotated[
         list[str] | None,
         option(

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass, field, fields, replace
 from typing import Any
 
 import numpy as np
@@ -14,7 +14,7 @@ from turbinecost.errors import InputError, require_choice
 from turbinecost.inputs import plausibility
 from turbinecost.inputs.left_out import LeftOut, RowFilter, lines_text, nothing_left
 from turbinecost.inputs.money import MONEY_COLUMNS, MoneyOptions, real_money
-from turbinecost.inputs.table import InputTable, Source, read_table
+from turbinecost.inputs.table import InputTable, Origin, Source, read_table
 from turbinecost.results import Notice, counted
 
 CAPACITY_COLUMN = "cumulative_capacity_mw"
@@ -36,6 +36,7 @@ class Catalogue:
     price_year: int | None = None
     left_out: tuple[LeftOut, ...] = ()
     warnings: tuple[Notice, ...] = ()  # apart from left_out and the table's own
+    side_files: Mapping[str, Origin] = field(default_factory=dict)
 
     def take(self, rows: NDArray[np.bool_]) -> Catalogue:
         arrays = {each.name: getattr(self, each.name) for each in fields(self)}
@@ -101,6 +102,7 @@ def read_catalogue(
         real.price_year,
         tuple(rows.left_out),
         tuple(real.warnings),
+        real.side_files,
     )
     return _checked(catalogue, implausible, unchecked_below_m, per_turbine)
 
@@ -110,7 +112,7 @@ def _per_kw(table: InputTable, power_kw: Floats, said_per_kw: bool) -> tuple[Inp
     values, units, place = table.measured(_PRICE)
     priced_kw = np.array([unit.size or (1.0 if said_per_kw else np.nan) for unit in units])
     factors = np.array([unit.multiple or 1.0 for unit in units]) / np.nan_to_num(priced_kw, nan=1.0)
-    prices = values * factors[place]
+    prices = values if (factors == 1).all() else values * factors[place]
     per_turbine, header = bool(np.isnan(priced_kw).any()), table.header(_PRICE)
     steps = []
     if (factors != 1).any():

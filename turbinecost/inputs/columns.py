@@ -22,6 +22,7 @@ _TRUTHS |= dict.fromkeys(("false", "falsch", "falsk", "no", "nein", "nej"), 0.0)
 # Fewer than for numbers: 'NA' may be Namibia, and 'None' a policy.
 _MISSING_LABELS = frozenset({"", "-", "\N{EN DASH}", "?", "n/a", "k.a.", "k. a.", "#n/a", "nan"})
 _CELLS_AS_EVIDENCE = 2000
+_FEW_CATEGORIES = 20
 
 
 @dataclass(frozen=True)
@@ -49,8 +50,13 @@ class Column:
         )
 
     @cached_property
-    def _distinct(self) -> tuple[NDArray[np.intp], list[Any]]:
+    def _distinct(self) -> tuple[NDArray[np.integer], list[Any]]:
         """Each row's code, -1 where blank, and the distinct cells."""
+        if self.cells.dtype == "category":
+            codes, categories = self.cells.cat.codes.to_numpy(), self.cells.cat.categories
+            # Categories that no row has must not be parsed. Counting them is quick if they are few.
+            if len(categories) <= _FEW_CATEGORIES and all((codes == i).any() for i in range(len(categories))):
+                return codes, categories.tolist()
         try:
             codes, distinct = pd.factorize(self.cells)
         except TypeError:
@@ -69,8 +75,9 @@ class Column:
     def _as_floats(self) -> NDArray[np.float64] | None:
         if self.cells.dtype.kind not in "iufb":
             return None
-        # A copy, so that a result does not change when the user edits the DataFrame later.
-        return self.cells.to_numpy(dtype=float, na_value=np.nan, copy=True)
+        if isinstance(self.cells.dtype, np.dtype):
+            return np.asarray(self.cells, dtype=float)
+        return self.cells.to_numpy(dtype=float, na_value=np.nan)
 
     def proven_marks(self) -> set[str]:
         """The decimal marks that this column proves, if it is one of numbers."""
@@ -142,7 +149,8 @@ class Column:
             if text.casefold() not in _MISSING_LABELS:
                 spellings.setdefault(text.casefold(), text)
         code_of = {key: code for code, key in enumerate(spellings)}
-        codes = self._spread((code_of.get(text.casefold(), -1) for text in texts), -1)
+        new_codes = [*(code_of.get(text.casefold(), -1) for text in texts), -1]
+        codes = np.array(new_codes, dtype=np.min_scalar_type(-len(new_codes)))[self._distinct[0]]
         return pd.Categorical.from_codes(
             codes, pd.Index(list(spellings.values()), dtype=object), validate=False
         )

@@ -67,7 +67,8 @@ class FrameGrid(Grid):
 
     def __init__(self, frame: pd.DataFrame) -> None:
         named = [name for name in frame.index.names if name is not None and name not in frame.columns]
-        self.frame = frame.reset_index(level=named) if named else frame
+        # A result must not change when the user edits the frame later. From pandas 3, a view ensures that.
+        self.frame = frame.reset_index(level=named) if named else frame.copy(deep=pd.__version__ < "3")
 
     def head(self) -> Iterator[Row]:
         names = (" ".join(map(str, name)) if isinstance(name, tuple) else name for name in self.frame.columns)

@@ -83,7 +83,14 @@ def _best_row(grid: Grid, request: Request) -> tuple[tuple[int, int], Row | None
 
 def find_header(grids: Sequence[Grid], request: Request) -> tuple[Grid, Row]:
     """The sheet or separator, and the row, that name the most of the wanted columns."""
-    scored = [(score, grid, row) for grid in grids for score, row in [_best_row(grid, request)] if row]
+    scored = []
+    for grid in grids:
+        score, row = _best_row(grid, request)
+        if row:
+            scored.append((score, grid, row))
+        # A separator that gives every column is the right one. Another sheet may be as good.
+        if score[0] == len(request.wanted) > 1 and grid.sheet is None:
+            break
     if not scored:
         raise InputError(
             "There is no header row.",

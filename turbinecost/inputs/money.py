@@ -12,7 +12,7 @@ from turbinecost.errors import InputError, require_between
 from turbinecost.inputs.columns import FIRST_YEAR, LAST_YEAR
 from turbinecost.inputs.currencies import EURO, PER_EURO, SHARED_SYMBOLS, currency_code
 from turbinecost.inputs.side_files import ExchangeRates, read_deflator, read_exchange_rates
-from turbinecost.inputs.table import InputTable, Source
+from turbinecost.inputs.table import InputTable, Origin, Source
 from turbinecost.inputs.units import Unit
 from turbinecost.results import Notice, counted, listed
 
@@ -51,6 +51,7 @@ class Money:
     price_year: int | None = None
     conversions: list[str] = field(default_factory=list)
     warnings: list[Notice] = field(default_factory=list)
+    side_files: dict[str, Origin] = field(default_factory=dict)
 
 
 def real_money(
@@ -61,9 +62,9 @@ def real_money(
     money = Money()
     stated_years = _price_years(table, units[0], options)
     # Real prices of some year are converted and deflated as that year's money.
-    money_years = (
-        years if stated_years is None else np.where(np.isnan(stated_years), years, stated_years).astype(int)
-    )
+    money_years = years
+    if stated_years is not None and (options.deflator is not None or options.exchange_rates is not None):
+        money_years = np.where(np.isnan(stated_years), years, stated_years).astype(int)
     _convert(money, table, _currencies(table, name, units, place, options), money_years, options)
     if options.deflator is not None:
         _deflate(money, money_years, options)
@@ -109,11 +110,12 @@ def _currencies(
     if "currency" in table.origin.columns:
         column = table.labels("currency")
         labels += [currency_code(label) for label in column.categories]
-        pairs = pairs + (column.codes.astype(np.intp) + 1) * len(units)
+        codes = column.codes.astype(np.min_scalar_type(-len(labels) * len(units) - 1)) + 1
+        pairs = codes if len(units) == 1 else codes * len(units) + place
     elif not any(unit.currency for unit in units):
         return {}
     chosen = options.currency and currency_code(options.currency)
-    for pair in np.flatnonzero(np.bincount(pairs)).tolist():
+    for pair in [int(pairs[0])] if (pairs == pairs[0]).all() else np.unique(pairs).tolist():
         rows, label, beside = pairs == pair, labels[pair // len(units)], units[pair % len(units)].currency
         allowed = [
             code
@@ -172,6 +174,7 @@ def _convert(
             )
         rates = read_exchange_rates(options.exchange_rates, decimal=options.decimal)
         money.warnings += rates.warnings
+        money.side_files["exchange_rates"] = rates.origin
     target = chosen or (_target(list(rows_of), rates, file) if rows_of else None)
     money.currency = SHARED_SYMBOLS[target][0] if target in SHARED_SYMBOLS else target
     if money.currency is None or rows_of.keys() <= {money.currency}:
@@ -221,3 +224,4 @@ def _deflate(money: Money, years: NDArray[np.int64], options: MoneyOptions) -> N
         f"{index.origin.name}."
     )
     money.warnings += index.warnings
+    money.side_files["deflator"] = index.origin

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -47,6 +48,7 @@ class Origin:
     simulated: bool = False
     columns: Mapping[str, str] = field(default_factory=dict)  # our name: the header
     conversions: tuple[str, ...] = ()  # of units and money, as sentences
+    _path: Path | None = field(default=None, repr=False, compare=False)  # for the writer to spare
 
 
 @dataclass
@@ -268,5 +270,6 @@ def read_table(
         header.line,
         simulated=bool(flag) and cells.column(flag[0]).any_true(),
         columns={name: table.header(name) for name in sorted(positions, key=positions.__getitem__)},
+        _path=opened.path,
     )
     return replace(table, origin=origin)

@@ -8,7 +8,9 @@ import io
 import re
 import warnings
 from collections.abc import Iterator
+from dataclasses import dataclass
 from itertools import islice
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -28,7 +30,7 @@ _MARKS = {
     codecs.BOM_UTF16_BE: "utf-16",
     codecs.BOM_UTF8: "utf-8-sig",
 }
-_SNIFF_BYTES = 4096
+_SNIFF_BYTES, _PIECE_BYTES = 4096, 1 << 20
 SAVE_AGAIN = "Save or download it again."
 
 
@@ -44,8 +46,9 @@ def _declared_encoding(content: bytes) -> str | None:
     return None
 
 
-def _as_utf8(content: bytes, file: str) -> bytes:
-    """The text in UTF-8 without a mark, with every line ended by a line feed."""
+def _as_utf8(raw: bytes, file: str) -> tuple[bytes, bool]:
+    """The text in UTF-8 without a mark and with line feeds, and whether it was such text or nearly."""
+    content = raw
     not_text = InputError(
         "This is a binary file, not a table.", "Give a CSV, TSV, xlsx, xls, ods or Stata file.", file=file
     )
@@ -65,28 +68,42 @@ def _as_utf8(content: bytes, file: str) -> bytes:
     content = content.removesuffix(b"\x1a")
     if b"\0" in content or re.search(rb"[\x01-\x08\x0e-\x1a]", content[:_SNIFF_BYTES]):
         raise not_text
-    return content.replace(b"\r\n", b"\n").replace(b"\r", b"\n") if b"\r" in content else content
+    is_utf8 = content is raw or raw.endswith(content)
+    if b"\r" in content:
+        content = content.replace(b"\r\n", b"\n")
+    return content.replace(b"\r", b"\n") if b"\r" in content else content, is_utf8 and b"\r" not in content
 
 
-def text_grids(content: bytes, file: str) -> list[Grid]:
+def _count(content: bytes, character: str, start: int = 0) -> int:
+    """As bytes.count, three times as fast."""
+    codes = np.frombuffer(content, dtype=np.uint8)
+    pieces = (codes[at : at + _PIECE_BYTES] for at in range(start, len(codes), _PIECE_BYTES))
+    return sum(int(np.count_nonzero(piece == ord(character))) for piece in pieces)
+
+
+def text_grids(raw: bytes, file: str, path: Path | None) -> list[Grid]:
     """The text under each separator that it may have. The header decides among them."""
-    content = _as_utf8(content, file)
+    content, is_utf8 = _as_utf8(raw, file)
     if not content or content.isspace():
         raise InputError("The file is empty.", "Give a table with a header and rows.", file=file)
     if re.match(rb"\s*(<(\?xml|!doctype|html|table)|[\[{]\s*[\[{\"])", content[:_SNIFF_BYTES], re.IGNORECASE):
         raise InputError(
             "This is a web page, XML or JSON, not a table.", "Save it as CSV or xlsx.", file=file
         )
-    line_count = content.count(b"\n") + (not content.endswith(b"\n"))
+    line_count = _count(content, "\n") + (not content.endswith(b"\n"))
     require_size(file, rows=line_count - 1)
     declared = re.match(rb'"?sep=([ -~\t])"?[,;\t ]*\n', content, re.IGNORECASE)
     separators = declared[1].decode() if declared else _SEPARATORS
-    return [_TextGrid(content, separator, line_count, file) for separator in separators]
+    return [_TextGrid(content, each, line_count, file, path if is_utf8 else None) for each in separators]
 
 
+@dataclass(frozen=True)
 class _TextGrid(Grid):
-    def __init__(self, content: bytes, separator: str, line_count: int, file: str) -> None:
-        self.content, self.separator, self.line_count, self.file = content, separator, line_count, file
+    content: bytes
+    separator: str
+    line_count: int
+    file: str
+    path: Path | None  # if pandas can read the same text from it
 
     def records(self) -> Iterator[tuple[int, list[str]]]:
         text = io.TextIOWrapper(io.BytesIO(self.content), encoding="utf-8", newline="\n")
@@ -120,7 +137,8 @@ class _TextBody(Body):
         lines = np.arange(header.line + 1, grid.line_count + 1)
         require_size(grid.file, rows=len(lines), columns=self._width)
         # pandas would cut a first row that is too long, where it refuses a later one.
-        frame = self._parse() if all(len(cells) == self._width for cells in self._sample) else None
+        is_regular = all(len(cells) == self._width for cells in self._sample)
+        frame = self._parse(dtype=self._label_columns()) if is_regular else None
         if frame is None or len(frame) != len(lines) or not self._all_full(frame):
             lines, self.widths = self._scan()
             self._width = int(self.widths.max(initial=self._width))
@@ -129,6 +147,17 @@ class _TextBody(Body):
             if frame is None or len(frame) != len(lines):
                 raise self._open_quote(int(lines[-1]))
         super().__init__(frame, lines)
+
+    def _label_columns(self) -> dict[int, str]:
+        """Columns of a few words, which load much faster as categories."""
+        distinct = [
+            set(cells) - {"", "True", "False", "TRUE", "FALSE"} for cells in zip(*self._sample, strict=True)
+        ]
+        return {
+            position: "category"
+            for position, texts in enumerate(distinct)
+            if 0 < 4 * len(texts) < len(self._sample) and all(text[0].isalpha() for text in texts)
+        }
 
     def _open_quote(self, line: int) -> InputError:
         return InputError(
@@ -139,14 +168,22 @@ class _TextBody(Body):
         )
 
     def _parse(self, **options: Any) -> pd.DataFrame | None:
-        # A made-up header gives pandas the width, whatever the first rows look like.
-        names = self._grid.separator.join(map(str, range(self._width))).encode() + b"\n"
-        stream = io.BytesIO(names + memoryview(self._grid.content)[self._start :])
+        source: Path | io.BytesIO
+        if self._grid.path and self._header.line == 1 and self.widths is None:
+            # Only a path lets pandas read on several cores.
+            source = self._grid.path.absolute()
+        else:
+            # A made-up header gives pandas the width, whatever the first rows look like.
+            names = self._grid.separator.join(map(str, range(self._width))).encode() + b"\n"
+            source = io.BytesIO(names + memoryview(self._grid.content)[self._start :])
         try:
             with warnings.catch_warnings():
                 warnings.simplefilter("ignore", pd.errors.DtypeWarning)
                 return pd.read_csv(
-                    stream,
+                    source,
+                    compression=None,
+                    header=0,
+                    names=range(self._width),
                     sep=self.separator,
                     index_col=False,
                     skip_blank_lines=False,
@@ -163,7 +200,7 @@ class _TextBody(Body):
         content = self._grid.content
         if not frame.iloc[:, -1].hasnans:
             return True
-        separators = content.count(self._grid.separator.encode(), self._start)
+        separators = _count(content, self._grid.separator, self._start)
         return content.find(b'"', self._start) < 0 and separators == len(frame) * (self._width - 1)
 
     def _scan(self) -> tuple[NDArray[np.int64], NDArray[np.int64]]:
@@ -204,7 +241,8 @@ class _TextBody(Body):
     def spelled(self, position: int) -> pd.Series:
         if position not in self._spelled:
             column = super().values(position)
-            if pd.api.types.infer_dtype(column) != "string":
+            distinct = column.cat.categories if column.dtype == "category" else column
+            if pd.api.types.infer_dtype(distinct) != "string":
                 frame = self._parse(usecols=[position], dtype=object)
                 assert frame is not None, "the same text was parsed before"
                 column = frame.iloc[:, 0]

@@ -88,7 +88,19 @@ def source_name(origin: Origin) -> str:
 
 
 def columns_read(origin: Origin) -> list[str]:
-    """Which header was read as what, as details of a document."""
+    """Which header was read as what, and what was converted, as details of a document."""
     pairs = [name if name == header else f"'{header}' as {name}" for name, header in origin.columns.items()]
     sheet = f" from sheet '{origin.sheet}'" if origin.sheet else ""
-    return [f"Columns read{sheet}: {', '.join(pairs)}."] if pairs else []
+    line = f" under the header in line {origin.header_line}" if origin.header_line > 1 else ""
+    return [f"Columns read{sheet}{line}: {', '.join(pairs)}.", *origin.conversions]
+
+
+def money(currency: str | None, price_year: int | None, per: str = "kW") -> str:
+    """'EUR2003/kW', or as much of that as is known."""
+    if currency is None:
+        return (f"per {per}" if per else "") + (f" in {price_year} prices" if price_year else "")
+    return f"{currency}{price_year or ''}{'/' * bool(per)}{per}"
+
+
+def p_value_text(p_value: float | None) -> str:
+    return "< 0.001" if p_value is not None and p_value < 0.001 else number(p_value, 3)

@@ -5,10 +5,21 @@ from __future__ import annotations
 import contextlib
 import os
 import uuid
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from pathlib import Path
 
 from turbinecost.errors import InputError
+from turbinecost.inputs.table import Origin
+from turbinecost.results import Result
+
+
+def files_read(part: object) -> Iterator[Path]:
+    """The files that a result, or any part of one, was made from."""
+    if isinstance(part, Origin):
+        yield from [part._path] if part._path else ()
+    elif isinstance(part, Mapping | Result):
+        for inner in (part if isinstance(part, Mapping) else vars(part)).values():
+            yield from files_read(inner)
 
 
 def _refuse_unsafe(targets: Iterable[Path], inputs: Iterable[Path]) -> None:

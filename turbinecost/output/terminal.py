@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import io
 import re
 import shutil
 import textwrap
@@ -77,7 +78,7 @@ def _print_table(console: Console, table: Table, width: int) -> None:
 
 
 def print_document(document: Document, file: TextIO | None = None) -> None:
-    console = Console(file=file, highlight=False)
+    console = Console(file=file, highlight=False, force_jupyter=False)
     width = min(shutil.get_terminal_size((_WIDEST, 24)).columns, _WIDEST)
     _paragraph(console, document.title, width, "bold")
     for finding in document.findings:
@@ -94,3 +95,9 @@ def print_document(document: Document, file: TextIO | None = None) -> None:
         _paragraph(console, "Warnings", width, "bold yellow")
     for notice in document.warnings:
         _paragraph(console, notice.message, width, bullet="- ")
+
+
+def plain_text(document: Document) -> str:
+    text = io.StringIO()
+    print_document(document, text)
+    return text.getvalue()

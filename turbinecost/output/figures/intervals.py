@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 from matplotlib.axes import Axes
 
-from turbinecost.output.figures.style import BLUE, GREY, INK, SIZE_INCHES, label, literal, prepare
+from turbinecost.output.figures.style import BLUE, GREY, INK, SIZE_INCHES, label, literal, prepare, titled
 from turbinecost.results import Estimate
 
 
@@ -22,14 +22,10 @@ class RateRow:
     marker: str = "o"
 
 
-def rates_size(row_count: int) -> tuple[float, float]:
-    return SIZE_INCHES[0], max(3.0, 1.3 + 0.17 * row_count)
-
-
 def plot_rates(
     rows: Sequence[RateRow], title: str, ax: Axes | None, *, simulated: bool, reference: float | None = None
 ) -> Axes:
-    ax = prepare(ax, rates_size(len(rows)))
+    ax = prepare(ax, (SIZE_INCHES[0], max(3.0, 1.3 + 0.15 * len(rows))))
     for position, row in enumerate(rows):
         if row.rate is None:
             continue
@@ -58,6 +54,5 @@ def plot_rates(
     if bare:
         ax.set_xlabel(ax.get_xlabel() + "\nHollow points have no interval")
     # The names take a third of the width, so the title folds sooner than elsewhere.
-    title += " (simulated data)" if simulated else ""
-    ax.set_title(literal(textwrap.fill(title, 46)), loc="left", fontsize=11)
+    ax.set_title(titled(title, simulated, 46), loc="left", fontsize=11)
     return ax

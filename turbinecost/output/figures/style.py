@@ -29,22 +29,32 @@ def literal(text: str) -> str:
     return "".join(char if char.isprintable() or char == "\n" else " " for char in text).replace("$", r"\$")
 
 
-def prepare(ax: Axes | None, size_inches: tuple[float, float] = SIZE_INCHES) -> Axes:
+class _OwnFigure(Figure):
+    """A figure that a plot may resize. A user's figure keeps its size."""
+
+
+def prepare(ax: Axes | None, size_inches: tuple[float, float] | None = None) -> Axes:
     """The caller's axes, or new pyplot ones, in the common style."""
     if ax is None:
         from matplotlib import pyplot
 
-        ax = pyplot.figure(figsize=size_inches, layout="constrained").add_subplot()
+        ax = pyplot.figure(figsize=size_inches or SIZE_INCHES, layout="constrained").add_subplot()
+    elif size_inches and isinstance(ax.figure, _OwnFigure):
+        ax.figure.set_size_inches(size_inches)
     ax.spines[["top", "right"]].set_visible(False)
     ax.grid(color="#e6e6e6", linewidth=0.6)
     ax.set_axisbelow(True)
     return ax
 
 
+def titled(title: str, simulated: bool, width: int = 72) -> str:
+    """A title from raw text. Simulated data always says so."""
+    return literal(textwrap.fill(title + " (simulated data)" * simulated, width))
+
+
 def label(ax: Axes, title: str, x: str, y: str, *, simulated: bool = False) -> None:
-    """Set the title and the axis labels from raw text. Simulated data always says so."""
-    title += " (simulated data)" if simulated else ""
-    ax.set_title(literal(textwrap.fill(title, 72)), loc="left", fontsize=11)
+    """Set the title and the axis labels from raw text."""
+    ax.set_title(titled(title, simulated), loc="left", fontsize=11)
     ax.set_xlabel(literal(textwrap.fill(x, 80)))
     ax.set_ylabel(literal(textwrap.fill(y, 50)))
 
@@ -78,9 +88,9 @@ def whole_year_ticks(axis: Axis) -> None:
     axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:.0f}"))
 
 
-def draw(plot: Callable[[Axes], object], size_inches: tuple[float, float] = SIZE_INCHES) -> Figure:
+def draw(plot: Callable[[Axes], object]) -> Figure:
     """A figure that pyplot does not know of, so that nothing opens or lingers."""
-    figure = Figure(figsize=size_inches, layout="constrained")
+    figure = _OwnFigure(figsize=SIZE_INCHES, layout="constrained")
     plot(figure.add_subplot())
     return figure
 

@@ -1,0 +1,1 @@
+"""What the catalogue commands have to say."""

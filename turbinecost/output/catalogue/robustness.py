@@ -1,0 +1,235 @@
+"""The robustness tables, the paper's in its layout."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+from turbinecost.catalogue.sensitivity import Robustness, RobustnessRow, Rows
+from turbinecost.output.catalogue.fits import fit_details, learning_sentence, provenance
+from turbinecost.output.catalogue.sizes import fixed_cost_text
+from turbinecost.output.document import (
+    UNKNOWN,
+    Document,
+    Table,
+    in_percent,
+    interval,
+    money,
+    number,
+    percent,
+    significant,
+    source_name,
+)
+from turbinecost.results import listed
+
+TITLES = {
+    "weighting": "Weighting",
+    "optimum": "Learning rate and optimal rating",
+    "mu": "Share of cost that scales, mu",
+    "period": "End of the period",
+    "shear": "Wind shear",
+    "cases": "With and without scale and shear",
+    "capacity_factor_share": "Capacity-factor share",
+    "structure": "Cost structure",
+    "min_diameter": "Smallest rotor",
+    "start_year": "Start of the period",
+    "leave_one_year_out": "Each year left out",
+}
+_PAPER_NUMBERS = dict(zip(TITLES, range(3, 9), strict=False))
+_VARIANTS_IN_COLUMNS, _MOST_COLUMNS = ("mu", "period", "shear"), 7
+_CAUTIONS = {
+    "not_identified": "Some parameters cannot be measured",
+    "confounded": "Terms can hardly be told apart",
+    "no_cheapest_size": "No cheapest size",
+    "optimum_outside_data": "Optimum outside the observed rotors",
+    "few_years": "Few years",
+    "refits_failed": "Some refits failed",
+    "autocorrelated_years": "Autocorrelated years, so too narrow an interval",
+}
+
+
+@dataclass(frozen=True)
+class _Quantity:
+    heading: str
+    text: Callable[[RobustnessRow], str]
+    published: str | None = None  # the field of the published row, where the paper has this quantity
+
+
+def _published_text(row: RobustnessRow, name: str) -> str:
+    value = getattr(row.published, name, None)
+    if value is None:
+        return ""
+    if isinstance(value, tuple):
+        return f"{value[0]:,} to {value[1]:,}"
+    return f"{100 * value:.3g}" if name.startswith("learning_rate") else f"{value:,g}"
+
+
+def _rating(heading: str, view: str, published: str) -> list[_Quantity]:
+    def size_text(row: RobustnessRow) -> str:
+        size = getattr(row, view)
+        return UNKNOWN if size is None else number(size.power_kw.value, 0)
+
+    return [
+        _Quantity(heading, size_text, published),
+        _Quantity(
+            "95 % interval",
+            lambda row: interval(getattr(row, view).power_kw, 0) if getattr(row, view) else UNKNOWN,
+        ),
+    ]
+
+
+def _diameter(name: str) -> list[_Quantity]:
+    return [
+        _Quantity(
+            f"{name} (m)", lambda row: number(getattr(row, name).value) if row.settings.scale else "", name
+        ),
+        _Quantity("95 % interval", lambda row: interval(getattr(row, name)) if row.settings.scale else ""),
+    ]
+
+
+def _quantities(name: str, result: Robustness) -> list[_Quantity]:
+    rate = [
+        _Quantity("Learning rate (%)", lambda row: percent(row.learning_rate.value), "learning_rate"),
+        _Quantity("95 % interval", lambda row: interval(row.learning_rate, 1, 100)),
+    ]
+    rate_se = _Quantity("Std. error", lambda row: percent(row.learning_rate.se))
+    likelihood = _Quantity("Log-lik.", lambda row: number(row.log_likelihood, 0), "log_likelihood")
+    observed = _Quantity("Log-lik., observed prices", lambda row: number(row.log_likelihood_observed, 1))
+    rows = _Quantity("Rows", lambda row: number(row.n, 0))
+    d_ref, d_min = (_diameter(each) if result.fit.settings.scale else [] for each in ("d_ref", "d_min"))
+    special = {
+        "weighting": [
+            _Quantity(
+                f"c0 ({money(result.fit.currency, result.fit.price_year)})",
+                lambda row: significant(row.c0.value),
+                "c0",
+            ),
+            _Quantity("Std. error", lambda row: significant(row.c0.se, 3)),
+            *d_ref[:1],
+            *([_Quantity("Std. error", lambda row: number(row.d_ref.se))] if d_ref else []),
+            _Quantity("b", lambda row: number(row.b.value, 3), "b"),
+            _Quantity("Std. error", lambda row: number(row.b.se, 3)),
+            _Quantity("95 % interval", lambda row: interval(row.b, 3)),
+            likelihood,
+        ],
+        "optimum": [
+            rate[0],
+            rate_se,
+            rate[1],
+            *_rating("Optimal rating (kW)", "turbine", "power_kw"),
+            *_rating("With fixed cost (kW)", "with_fixed_cost", "power_with_fixed_cost_kw"),
+        ],
+        "mu": [*rate, *d_ref, *d_min],
+        "period": [*rate, *d_ref, rows],
+        "shear": [*rate, *d_ref, observed],
+        "cases": [*d_ref, *rate, likelihood, observed],
+        "capacity_factor_share": [*rate, *d_ref, *d_min, observed],
+    }
+    return special.get(name, [*rate, *d_ref, *d_min, rows])
+
+
+def _grid(rows: Rows, quantities: Sequence[_Quantity]) -> list[list[str]]:
+    """One list for each quantity: its heading, then its text in each variant."""
+    grid = []
+    for quantity in quantities:
+        grid.append([quantity.heading, *("" if row.error else quantity.text(row) for row in rows)])
+    grid[0][1:] = ["not fitted" if row.error else text for row, text in zip(rows, grid[0][1:], strict=True)]
+    return grid
+
+
+def _paper_cells(row: RobustnessRow, quantities: Sequence[_Quantity]) -> list[str]:
+    return [_published_text(row, each.published) if each.published else "" for each in quantities]
+
+
+def _notes(name: str, rows: Rows, result: Robustness) -> list[str]:
+    notes = [provenance(result.fit)]
+    if name == "weighting":
+        notes.append("Likelihoods under different weightings cannot be compared.")
+    if name == "optimum" and result.sizes:
+        notes.append(f"The fixed cost is {fixed_cost_text(result.sizes)}.")
+    if name in ("shear", "cases", "capacity_factor_share"):
+        notes.append(
+            "Only the likelihood on observed prices compares models that adjust for height differently."
+        )
+        if result.fit.settings.errors == "levels":
+            notes.append(
+                "It assumes that all prices scatter alike. If dear ones scatter more, "
+                "compare with --errors logs."
+            )
+    if name == "cases":
+        notes += [note for note in result.notes if note.startswith("Case")]
+    if any(row.published for row in rows):
+        notes.append(
+            "Paper: as printed in Coulomb and Neuhoff (2006), from their German price lists in 2003 euros."
+        )
+    notes += [f"{row.label} was not fitted: {row.error}" for row in rows if row.error]
+    for code, caution in _CAUTIONS.items():
+        if labels := [row.label for row in rows if any(each.code == code for each in row.warnings)]:
+            notes.append(f"{caution}: {'every variant' if len(labels) == len(rows) else listed(labels)}.")
+    return notes
+
+
+def robustness_tables(result: Robustness) -> list[Table]:
+    tables, frames = [], result.to_frames()
+    for name, rows in result.tables().items():
+        quantities = _quantities(name, result)
+        grid = _grid(rows, quantities)
+        if name in _VARIANTS_IN_COLUMNS and len(rows) <= _MOST_COLUMNS:
+            header, lines = ["", *(row.label for row in rows)], grid
+            paper = zip(*(_paper_cells(row, quantities) for row in rows), strict=True)
+            lines += [
+                [f"Paper: {each.heading}", *cells]
+                for each, cells in zip(quantities, paper, strict=True)
+                if any(cells)
+            ]
+        else:
+            header, lines = ["", *(each.heading for each in quantities)], []
+            for position, row in enumerate(rows, start=1):
+                lines.append([row.label, *(line[position] for line in grid)])
+                if row.published:
+                    lines.append(["Paper", *_paper_cells(row, quantities)])
+        title = TITLES[name] + (
+            f" (as the paper's Table {_PAPER_NUMBERS[name]})" if name in _PAPER_NUMBERS else ""
+        )
+        tables.append(
+            Table(
+                name,
+                title,
+                header,
+                lines,
+                in_percent(
+                    frames[name], "learning_rate", "published_learning_rate", "progress_ratio", "effect"
+                ),
+                _notes(name, rows, result),
+            )
+        )
+    return tables
+
+
+def range_sentence(result: Robustness) -> list[str]:
+    """The spread of the variants that keep the model's terms. The cases drop terms, so they do not count."""
+    rated = [
+        (row.learning_rate.value, f"{TITLES[name].lower()}: {row.label[0].lower()}{row.label[1:]}")
+        for name, rows in result.tables().items()
+        if name not in ("optimum", "cases")
+        for row in rows
+        if row.learning_rate.value is not None and row.settings != result.fit.settings
+    ]
+    if not rated:
+        return []
+    (low, low_name), (high, high_name) = min(rated), max(rated)
+    return [
+        f"Across {len(rated)} variants of the assumptions and the sample, "
+        f"the rate runs from {percent(low)} % "
+        f"({low_name}) to {percent(high)} % ({high_name})."
+    ]
+
+
+def robustness_document(result: Robustness) -> Document:
+    return Document(
+        f"Robustness of the learning rate in {source_name(result.fit.source)}",
+        [learning_sentence(result.fit), *range_sentence(result)],
+        robustness_tables(result),
+        [*fit_details(result.fit), *(note for note in result.notes if not note.startswith("Case"))],
+        result.warnings,
+    )

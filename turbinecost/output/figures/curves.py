@@ -1,0 +1,223 @@
+"""Figures of what a fit implies: the learning curve, the cost of size, and how robust the rate is."""
+
+from __future__ import annotations
+
+import textwrap
+
+import numpy as np
+from matplotlib.axes import Axes
+
+from turbinecost.catalogue.optimal_size import VIEWS, Optimum
+from turbinecost.catalogue.result import Fit
+from turbinecost.catalogue.sensitivity import Robustness
+from turbinecost.catalogue.year_levels import PriceIndex, price_index
+from turbinecost.engineering.size import Floats
+from turbinecost.output.catalogue.explanations import part_label
+from turbinecost.output.catalogue.robustness import TITLES
+from turbinecost.output.document import money, with_interval
+from turbinecost.output.figures.intervals import RateRow, plot_rates
+from turbinecost.output.figures.style import (
+    BLUE,
+    GREEN,
+    GREY,
+    INK,
+    ORANGE,
+    PURPLE,
+    RED,
+    SKY,
+    label,
+    legend_below,
+    literal,
+    plain_log_ticks,
+    prepare,
+)
+
+_VIEW_STYLES = {"turbine": (BLUE, "-"), "with_fixed_cost": (RED, "--"), "tower_follows_rotor": (GREEN, "-.")}
+_COMPONENT_COLOURS = (BLUE, ORANGE, GREEN, PURPLE, SKY, RED)
+
+
+def plot_learning_curve(fit: Fit | PriceIndex, ax: Axes | None = None) -> Axes:
+    """Size-corrected prices against cumulative capacity on log axes, with the fitted curve and its band."""
+    index = fit if isinstance(fit, PriceIndex) else price_index(fit)
+    assert index._pricing.fit is not None
+    ax, frame = prepare(ax), index.to_frame()
+    capacity_mw = frame["cumulative_capacity_mw"].to_numpy()
+    price, low, high = (frame[f"cost_per_kw{end}"].to_numpy(dtype=float) for end in ("", "_low", "_high"))
+    span = np.geomspace(capacity_mw.min() / 1.08, capacity_mw.max() * 1.08, 40)
+    curve = np.array([(each.value, each.low, each.high) for each in map(index.curve_at, span)], dtype=float)
+    ax.plot(
+        capacity_mw,
+        frame["mean_price_per_kw"],
+        "s",
+        color=GREY,
+        mfc="white",
+        markersize=5,
+        label="Mean price as observed",
+    )
+    ax.vlines(capacity_mw, low, high, color=INK, linewidth=0.8)
+    ax.plot(
+        capacity_mw,
+        price,
+        "o",
+        color=INK,
+        markersize=5,
+        label=f"Corrected to a {index.diameter_m:.0f} m rotor",
+    )
+    if np.isfinite(curve[:, 0]).all():
+        ax.plot(span, curve[:, 0], color=BLUE, label="Fitted learning curve")
+    if np.isfinite(curve).all():
+        ax.fill_between(
+            span, curve[:, 1], curve[:, 2], color=BLUE, alpha=0.16, linewidth=0, label="Its 95 % band"
+        )
+    for end, side in ((0, -1), (-1, 1)):
+        place = (capacity_mw[end], np.nan_to_num(price[end], nan=frame["mean_price_per_kw"].iloc[end]))
+        ax.annotate(
+            str(frame["year"].iloc[end]),
+            place,
+            xytext=(7 * side, 0),
+            textcoords="offset points",
+            fontsize=8,
+            va="center",
+            ha="left" if side > 0 else "right",
+        )
+    ax.set(xscale="log", yscale="log")
+    ax.margins(x=0.07)
+    plain_log_ticks(ax.xaxis)
+    plain_log_ticks(ax.yaxis)
+    legend_below(ax)
+    rate = with_interval(index._pricing.fit.learning_rate, "%")
+    unit = money(index.currency, index.price_year)
+    label(
+        ax,
+        f"Learning rate {rate}",
+        "Cumulative capacity (MW, log scale)",
+        f"Price ({unit}, log scale)",
+        simulated=index.source.simulated,
+    )
+    return ax
+
+
+def _diameters(sizes: Optimum, ax: Axes, *, shade: bool) -> Floats:
+    """A span that holds the observed rotors and the optima, with any extrapolation marked."""
+    fit = sizes._curves.pricing.fit
+    optima = [best for view in VIEWS if (best := getattr(sizes, view).diameter_m.value)]
+    seen = fit._state.sample.diameter_range_m if fit else (20.0, 100.0)
+    low, high = (
+        min([seen[0], *(0.6 * each for each in optima)]),
+        max([seen[1], *(1.4 * each for each in optima)]),
+    )
+    if fit and shade and (low, high) != seen:
+        ax.axvspan(
+            low, seen[0], color=GREY, alpha=0.15, linewidth=0, label="No rotors of this size in the data"
+        )
+        ax.axvspan(seen[1], high, color=GREY, alpha=0.15, linewidth=0)
+    ax.set_xlim(low, high)
+    return np.linspace(low, high, 300)
+
+
+def _label_cost(ax: Axes, sizes: Optimum, title: str) -> None:
+    if sizes.source is None:
+        title += ", from the published parameters"
+    cost = f"Cost at a 50 m hub's yield ({money(sizes.currency, sizes.price_year)})"
+    label(ax, title, "Rotor diameter (m)", cost, simulated=bool(sizes.source and sizes.source.simulated))
+
+
+def plot_cost_curves(sizes: Optimum, ax: Axes | None = None) -> Axes:
+    """Cost against diameter in the three views, with each optimum and the flat range around it."""
+    ax = prepare(ax)
+    diameter_m, lowest = _diameters(sizes, ax, shade=True), []
+    for view, name in VIEWS.items():
+        size, (colour, dashes) = getattr(sizes, view), _VIEW_STYLES[view]
+        cost, best = sizes._curves.cost_per_kw(view, diameter_m), size.diameter_m.value
+        ax.plot(
+            diameter_m,
+            cost,
+            color=colour,
+            linestyle=dashes,
+            label=name + (f": {best:,.0f} m" if best else ""),
+        )
+        if np.isfinite(cost).all():
+            lowest.append(cost.min())
+        if best and size.cost_per_kw.value and None not in size.flat_range_m:
+            flat_m = np.linspace(*size.flat_range_m)
+            ax.plot(flat_m, sizes._curves.cost_per_kw(view, flat_m), color=colour, linewidth=6, alpha=0.3)
+            ax.plot(best, size.cost_per_kw.value, "o", color=colour)
+    ax.plot([], [], color=GREY, linewidth=6, alpha=0.5, label="Within 1 % of the minimum")
+    if lowest:
+        # The fixed cost of the smallest rotors would flatten everything else.
+        ax.set_ylim(0.88 * min(lowest), min(ax.get_ylim()[1], 1.7 * max(lowest)))
+    legend_below(ax)
+    _label_cost(ax, sizes, "The cheapest rotor")
+    return ax
+
+
+def plot_components(sizes: Optimum, ax: Axes | None = None) -> Axes:
+    """The turbine's cost against diameter, split among its components."""
+    ax = prepare(ax)
+    diameter_m = _diameters(sizes, ax, shade=False)
+    *parts, constant = sizes._curves.cost_by_component(diameter_m).items()
+    parts.sort(key=lambda part: -part[1].mean())
+    named, others = parts[: len(_COMPONENT_COLOURS)], parts[len(_COMPONENT_COLOURS) :]
+    layers = [(name, cost, colour) for (name, cost), colour in zip(named, _COMPONENT_COLOURS, strict=False)]
+    if others:
+        layers.append(("Other components", np.sum([cost for _, cost in others], axis=0), "#c8c8c8"))
+    names, costs, colours = zip(*layers, (*constant, GREY), strict=True)
+    # matplotlib leaves a label that starts with an underscore out of the legend.
+    labels = [literal(" " + textwrap.shorten(name, 24, placeholder="...")) for name in names]
+    ax.stackplot(diameter_m, *costs, labels=labels, colors=colours, edgecolor="white", linewidth=0.4)
+    if sizes.turbine.diameter_m.value:
+        ax.axvline(
+            sizes.turbine.diameter_m.value, color=INK, linestyle="--", linewidth=1, label="Cheapest rotor"
+        )
+    legend_below(ax, 3)
+    _label_cost(ax, sizes, "Cost by component, under the assumed structure")
+    return ax
+
+
+def plot_price_change(index: PriceIndex, ax: Axes | None = None) -> Axes:
+    """The parts of the change in the mean price, with their intervals."""
+    ax, change = prepare(ax), index.change
+    parts = list(change.parts_per_kw.values())
+    values, low, high = np.array([(part.value, part.low, part.high) for part in parts], dtype=float).T
+    places = np.arange(len(parts))
+    ax.barh(
+        places, np.nan_to_num(values), color=[BLUE if value < 0 else ORANGE for value in values], height=0.6
+    )
+    ax.hlines(places, low, high, color=INK, linewidth=1.2)
+    ax.barh(len(parts), change.total_per_kw, color=GREY, height=0.6)
+    names = [literal(textwrap.fill(part_label(name)[:60], 24)) for name in change.parts_per_kw]
+    ax.set_yticks([*places, len(parts)], [*names, "Total"])
+    ax.invert_yaxis()
+    ax.axvline(0, color=INK, linewidth=0.8)
+    ax.use_sticky_edges = False
+    ax.grid(axis="y", visible=False)
+    x = f"Change in the mean price ({money(index.currency, index.price_year)}), with 95 % interval"
+    label(
+        ax,
+        f"Why prices changed from {change.from_year} to {change.to_year}",
+        x,
+        "",
+        simulated=index.source.simulated,
+    )
+    return ax
+
+
+def _robustness_rows(result: Robustness) -> list[RateRow]:
+    lines = []
+    for name, rows in result.tables().items():
+        if name != "optimum":
+            lines += [RateRow(TITLES[name]), *(RateRow(row.label, row.learning_rate) for row in rows)]
+    return lines
+
+
+def plot_robustness(result: Robustness, ax: Axes | None = None) -> Axes:
+    """Every variant's learning rate and interval. The dashed line is the base fit."""
+    base = result.fit
+    title = "The learning rate in every variant; the dashed line is the base fit"
+    return plot_rates(
+        _robustness_rows(result),
+        title,
+        ax,
+        simulated=base.source.simulated,
+        reference=base.learning_rate.value,
+    )

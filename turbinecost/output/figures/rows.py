@@ -1,0 +1,269 @@
+"""Figures of a catalogue's rows: the five of Coulomb and Neuhoff (2006), and the residuals."""
+
+from __future__ import annotations
+
+import math
+from typing import Any
+
+import numpy as np
+from matplotlib import colormaps
+from matplotlib.axes import Axes
+from matplotlib.cm import ScalarMappable
+from matplotlib.colors import BoundaryNorm, ListedColormap
+from matplotlib.figure import Figure
+
+from turbinecost.catalogue.comparison import LEARNING_ONLY, PAPER, SCALE_ONLY, standard_models
+from turbinecost.catalogue.result import Fit, fit_catalogue
+from turbinecost.catalogue.sample import Codes
+from turbinecost.catalogue.size_laws import rating_share
+from turbinecost.engineering.shear import DEFAULT_SHEAR, log_energy_gain
+from turbinecost.engineering.size import Floats, specific_power_w_per_m2
+from turbinecost.errors import InputError, require_choice
+from turbinecost.output.document import money, with_interval
+from turbinecost.output.figures.style import (
+    BLUE,
+    GREEN,
+    INK,
+    ORANGE,
+    RED,
+    SIZE_INCHES,
+    label,
+    legend_below,
+    literal,
+    plain_log_ticks,
+    prepare,
+    titled,
+    whole_year_ticks,
+)
+
+_MOST_POINTS = 4000
+_DIAMETER = "Rotor diameter (m)"
+
+
+def _shown(fit: Fit) -> Codes:
+    """The rows to draw: all, or a fixed random few thousand, since more would only be a blot."""
+    if fit.n <= _MOST_POINTS:
+        return np.arange(fit.n)
+    return np.sort(np.random.default_rng(0).choice(fit.n, _MOST_POINTS, replace=False))
+
+
+def _label(ax: Axes, fit: Fit, title: str, x: str, y: str, *, of_rows: bool = True) -> None:
+    thinned = f", {_MOST_POINTS:,} of {fit.n:,} rows drawn" if of_rows and fit.n > _MOST_POINTS else ""
+    label(ax, title + thinned, x, y, simulated=fit.source.simulated)
+
+
+def _scatter(ax: Axes, x: Floats, y: Floats, colour: Any = BLUE) -> None:
+    many = len(x) > 200
+    ax.scatter(
+        x,
+        y,
+        s=9 if many else 26,
+        color=colour,
+        alpha=0.5 if many else 0.9,
+        linewidths=0,
+        rasterized=len(x) > 2000,
+    )
+
+
+def _year_colours(ax: Axes, fit: Fit) -> Floats:
+    """A colour for each of the fit's years, with their scale beside the axes."""
+    first, last = fit.years[0], fit.years[-1]
+    # Viridis without its palest end, which vanishes on white.
+    steps = ListedColormap(colormaps["viridis"](np.linspace(0, 0.92, last - first + 1)))
+    scale = ScalarMappable(BoundaryNorm(np.arange(first, last + 2) - 0.5, steps.N), steps)
+    bar = ax.figure.colorbar(scale, ax=ax, label="Year", pad=0.02)
+    bar.ax.minorticks_off()
+    whole_year_ticks(bar.ax.yaxis)
+    return scale.to_rgba(np.array(fit.years))
+
+
+def _price(fit: Fit, what: str = "Price") -> str:
+    return f"{what} ({money(fit.currency, fit.price_year)})"
+
+
+def plot_rating_share(fit: Fit, ax: Axes | None = None) -> Axes:
+    """Rating per swept area against the energy gained from height, with the share that this implies."""
+    ax, sample, rows = prepare(ax), fit._state.sample, _shown(fit)
+    shear = fit.settings.shear or DEFAULT_SHEAR
+    gain = np.exp(log_energy_gain(sample.hub_height_m, shear))
+    _scatter(ax, gain[rows], specific_power_w_per_m2(sample.rated_power_kw, sample.rotor_diameter_m)[rows])
+    share, at_reference = rating_share(sample, shear)
+    if share.value is not None:
+        span, assumed = np.linspace(gain.min(), gain.max()), 1 - fit.settings.capacity_factor_share
+        centre = math.exp(np.log(gain).mean())
+        ax.plot(
+            span,
+            at_reference * span**share.value,
+            color=INK,
+            label=f"Share of the gain that goes into rating: {with_interval(share, '%', 0)}",
+        )
+        ax.plot(
+            span,
+            at_reference * centre**share.value * (span / centre) ** assumed,
+            color=RED,
+            linestyle="--",
+            label=f"Share that the model assumes: {100 * assumed:.0f} %",
+        )
+        legend_below(ax, 1)
+    _label(
+        ax,
+        fit,
+        "Rating against the energy from height",
+        f"Wind energy at the hub, as a multiple of that at 50 m (shear {shear:.2f})",
+        "Rating per swept area (W/m²)",
+    )
+    return ax
+
+
+def plot_prices(fit: Fit, ax: Axes | None = None) -> Axes:
+    """Observed prices against rotor diameter, coloured by year."""
+    ax, sample, rows = prepare(ax), fit._state.sample, _shown(fit)
+    _scatter(
+        ax,
+        sample.rotor_diameter_m[rows],
+        sample.price_per_kw[rows],
+        _year_colours(ax, fit)[sample.year.codes[rows]],
+    )
+    _label(ax, fit, "Prices by rotor and year", _DIAMETER, _price(fit))
+    return ax
+
+
+def plot_capacity(fit: Fit, ax: Axes | None = None) -> Axes:
+    """The cumulative capacity that the fit used, by year."""
+    ax, capacity_mw = prepare(ax), fit._state.sample.year_capacity_mw
+    ax.plot(fit.years, capacity_mw, "o-", color=BLUE)
+    ax.set_yscale("log")
+    plain_log_ticks(ax.yaxis)
+    whole_year_ticks(ax.xaxis)
+    doublings = math.log2(capacity_mw.max() / capacity_mw.min())
+    _label(
+        ax,
+        fit,
+        f"Cumulative capacity: {doublings:.1f} doublings",
+        "Year",
+        "Cumulative capacity (MW, log scale)",
+        of_rows=False,
+    )
+    return ax
+
+
+def plot_scale_and_learning(fit: Fit, ax: Axes | None = None) -> Axes:
+    """Each year's mean price beside those of scale only, learning only, and both."""
+    ax, state = prepare(ax), fit._state
+    ax.plot(
+        fit.years,
+        state.sample.year_means(state.sample.price_per_kw),
+        "o",
+        color=INK,
+        label="Observed",
+        zorder=3,
+    )
+    styles = {SCALE_ONLY: (ORANGE, ":"), LEARNING_ONLY: (GREEN, "--"), PAPER: (BLUE, "-")}
+    for name, settings in standard_models(fit.settings).items():
+        try:
+            other = (
+                fit if settings == fit.settings else fit_catalogue(state.catalogue, settings.without_refits())
+            )
+        except InputError:
+            ax.plot([], [], " ", label=f"{name}: too few rows")
+            continue
+        means = other._state.sample.year_means(other._state.fitted_prices)
+        text = name if other.converged else f"{name} (not converged)"
+        ax.plot(other.years, means, color=styles[name][0], linestyle=styles[name][1], linewidth=2, label=text)
+    whole_year_ticks(ax.xaxis)
+    legend_below(ax, 4)
+    _label(ax, fit, "Scale only, learning only, and both", "Year", _price(fit, "Mean price"), of_rows=False)
+    return ax
+
+
+def _draw_year(ax: Axes, fit: Fit, position: int, colour: Any, line_colour: Any) -> None:
+    """Prices keep their residuals and move to the year's curve, so that only the rotor differs."""
+    state, sample = fit._state, fit._state.sample
+    model, vector, in_year = state.model, state.vector[None], np.flatnonzero(sample.year.codes == position)
+    log_size = model.log_size(vector, sample.rotor_diameter_m[in_year])[0]
+    log_level = np.mean(np.log(state.fitted_prices[in_year]) - log_size)
+    step = max(1, fit.n // _MOST_POINTS)
+    prices = np.exp(log_level + log_size + state.log_residuals[in_year])
+    _scatter(ax, sample.rotor_diameter_m[in_year][::step], prices[::step], colour)
+    diameter_m = np.linspace(
+        0.95 * sample.rotor_diameter_m[in_year].min(), 1.05 * sample.rotor_diameter_m[in_year].max()
+    )
+    ax.plot(
+        diameter_m,
+        np.exp(log_level + model.log_size(vector, diameter_m)[0]),
+        color=line_colour,
+        linewidth=1.6,
+    )
+
+
+def plot_fit_by_year(fit: Fit, ax: Axes | None = None, *, year: int | None = None) -> Axes:
+    """The fitted size curve and the prices of one year, or of every year in its own colour."""
+    if year is not None:
+        require_choice("The year", str(year), fit._state.sample.year.levels)
+    ax = prepare(ax)
+    if year is None:
+        for position, colour in enumerate(_year_colours(ax, fit)):
+            _draw_year(ax, fit, position, colour, colour)
+    else:
+        _draw_year(ax, fit, fit.years.index(year), BLUE, INK)
+    _label(
+        ax,
+        fit,
+        f"The fit in {year or 'each year'}",
+        _DIAMETER,
+        _price(fit, "Price at the year's mean hub height"),
+    )
+    return ax
+
+
+def year_panels(fit: Fit) -> Figure:
+    """One small panel for each year, on common axes."""
+    columns = min(len(fit.years), 4 if len(fit.years) <= 16 else 5)
+    rows = math.ceil(len(fit.years) / columns)
+    figure = Figure(figsize=(SIZE_INCHES[0], max(3.4, 1.0 + 1.35 * rows)), layout="constrained")
+    panels = figure.subplots(rows, columns, sharex=True, sharey=True, squeeze=False).ravel()
+    for position, ax in enumerate(panels[: len(fit.years)]):
+        _draw_year(prepare(ax), fit, position, BLUE, INK)
+        ax.set_title(str(fit.years[position]), fontsize=9, pad=3)
+        ax.tick_params(labelsize=8, labelbottom=position + columns >= len(fit.years))
+        ax.locator_params(nbins=4)
+    for ax in panels[len(fit.years) :]:
+        ax.remove()
+    thinned = f", one row in {fit.n // _MOST_POINTS} drawn" if fit.n >= 2 * _MOST_POINTS else ""
+    figure.suptitle(
+        titled(f"The fit, year by year{thinned}", fit.source.simulated), x=0.02, ha="left", fontsize=11
+    )
+    figure.supxlabel(_DIAMETER, fontsize=10)
+    figure.supylabel(literal(_price(fit, "Price at mean hub height")), fontsize=10)
+    return figure
+
+
+def plot_residuals(fit: Fit, ax: Axes | None = None, *, against: str = "diameter") -> Axes:
+    """How far prices lie from the fit, against "diameter" or "year"."""
+    require_choice("against", against, ("diameter", "year"))
+    ax, sample, rows = prepare(ax), fit._state.sample, _shown(fit)
+    residuals = 100 * np.expm1(fit._state.log_residuals)
+    ax.axhline(0, color=INK, linewidth=0.8)
+    if against == "year":
+        spread = np.random.default_rng(0).uniform(-0.25, 0.25, len(rows)) * (fit.n > len(fit.years))
+        _scatter(ax, sample.years[sample.year.codes[rows]] + spread, residuals[rows])
+        ax.plot(
+            fit.years, sample.year_means(residuals), "D-", color=RED, markersize=4, label="The year's mean"
+        )
+        whole_year_ticks(ax.xaxis)
+        legend_below(ax, 1)
+    else:
+        _scatter(
+            ax,
+            sample.rotor_diameter_m[rows],
+            residuals[rows],
+            _year_colours(ax, fit)[sample.year.codes[rows]],
+        )
+    _label(
+        ax,
+        fit,
+        f"Residuals by {against}",
+        "Year" if against == "year" else _DIAMETER,
+        "Price above the fit (%)",
+    )
+    return ax

@@ -1,0 +1,250 @@
+"""One folder with everything that a catalogue shows: an HTML report, its tables and its figures."""
+
+from __future__ import annotations
+
+import base64
+import json
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import partial
+from importlib import metadata
+from os import PathLike
+from pathlib import Path
+from typing import Any, Unpack
+
+from matplotlib.figure import Figure
+
+from turbinecost._version import __version__
+from turbinecost.catalogue.comparison import Comparison, compare
+from turbinecost.catalogue.result import Fit
+from turbinecost.catalogue.sensitivity import Robustness, RobustnessOptions, robustness
+from turbinecost.catalogue.year_levels import PriceIndex, price_index
+from turbinecost.errors import require_choice
+from turbinecost.inputs.table import Source
+from turbinecost.output import formats
+from turbinecost.output.catalogue.explanations import (
+    change_sentence,
+    comparison_table,
+    index_tables,
+    ranking_sentence,
+)
+from turbinecost.output.catalogue.fits import fit_details, learning_sentence, parameter_table
+from turbinecost.output.catalogue.robustness import range_sentence, robustness_tables
+from turbinecost.output.catalogue.sizes import optimum_sentences, optimum_table
+from turbinecost.output.document import Document, source_name
+from turbinecost.output.figures import curves, rows
+from turbinecost.output.figures.style import FIGURE_FORMATS, draw, render
+from turbinecost.output.files import files_read, write_files
+from turbinecost.results import Progress, as_names, plain
+
+_LIBRARIES = ("numpy", "scipy", "pandas", "lmfit", "matplotlib")
+
+
+@dataclass(frozen=True)
+class Report:
+    """What `turbinecost.report` found, and the path of the HTML file."""
+
+    path: Path
+    robustness: Robustness
+    price_index: PriceIndex
+    comparison: Comparison | None  # None with fewer than three years
+
+    def to_dict(self) -> dict[str, Any]:
+        """The results, as in results.json."""
+        tables = self.robustness.to_dict()
+        return {
+            "version": __version__,
+            "fit": tables.pop("fit"),
+            "optimum": tables.pop("sizes"),
+            "warnings": tables.pop("warnings"),
+            "robustness": tables,
+            "price_index": self.price_index.to_dict(),
+            "comparison": plain(self.comparison),
+        }
+
+
+def report_document(found: Report) -> Document:
+    tables, fit, sizes = found.robustness, found.robustness.fit, found.robustness.sizes
+    ranking = [found.comparison] if found.comparison else []
+    return Document(
+        f"Learning and size in {source_name(fit.source)}",
+        [
+            learning_sentence(fit),
+            change_sentence(found.price_index),
+            *(optimum_sentences(sizes)[:2] if sizes else ()),
+            *range_sentence(tables),
+            *map(ranking_sentence, ranking),
+        ],
+        [
+            parameter_table(fit),
+            *([optimum_table(sizes)] if sizes else ()),
+            *index_tables(found.price_index),
+            *map(comparison_table, ranking),
+            *robustness_tables(tables),
+        ],
+        [*fit_details(fit), *tables.notes],
+        tables.warnings,
+    )
+
+
+def summary_document(found: Report) -> Document:
+    return replace(report_document(found), tables=(), details=())
+
+
+def report_figures(found: Report) -> dict[str, tuple[str, Callable[[], Figure]]]:
+    """Each figure's file name, caption and maker."""
+    tables, fit, sizes = found.robustness, found.robustness.fit, found.robustness.sizes
+
+    def of(plot: Callable[..., object], subject: object, **options: str) -> Callable[[], Figure]:
+        return lambda: draw(partial(plot, subject, **options))
+
+    of_sizes = {
+        "cost_curves": (
+            "Cost against rotor diameter, with the three optima.",
+            of(curves.plot_cost_curves, sizes),
+        ),
+        "components": (
+            "The turbine's cost by component. The split follows from the assumed cost structure, "
+            "not from the prices.",
+            of(curves.plot_components, sizes),
+        ),
+    }
+    return {
+        "learning_curve": (
+            "The learning curve, with each year's prices corrected to one turbine. Lines are 95 % intervals.",
+            of(curves.plot_learning_curve, found.price_index),
+        ),
+        "price_change": (
+            "How much of the change in price is learning, and how much is size.",
+            of(curves.plot_price_change, found.price_index),
+        ),
+        **(of_sizes if sizes else {}),
+        "robustness": (
+            "The learning rate in every row of the robustness tables.",
+            of(curves.plot_robustness, tables),
+        ),
+        "rating_share": (
+            "How much of the energy from a taller tower goes into rating. Coulomb and Neuhoff found 30 %. "
+            "Any other trend in rating per swept area bends this line too.",
+            of(rows.plot_rating_share, fit),
+        ),
+        "prices": ("The catalogue's prices, before any correction.", of(rows.plot_prices, fit)),
+        "capacity": ("The cumulative capacity that measures experience.", of(rows.plot_capacity, fit)),
+        "scale_and_learning": (
+            "Each year's mean price under three models, each fitted on its own.",
+            of(rows.plot_scale_and_learning, fit),
+        ),
+        "fit_by_year": (
+            "Each year's prices and fitted size curve, with all but the rotor held at the year's mean.",
+            lambda: rows.year_panels(fit),
+        ),
+        "residuals": (
+            "Residuals against the rotor. A bend means that the size curve has the wrong shape.",
+            of(rows.plot_residuals, fit),
+        ),
+        "residuals_by_year": (
+            "Residuals by year. Their means are the shocks that widen the intervals.",
+            of(rows.plot_residuals, fit, against="year"),
+        ),
+    }
+
+
+def _record(found: Report, options: Mapping[str, Any]) -> dict[str, Any]:
+    """What is needed to repeat the run."""
+    fit = found.robustness.fit
+    record: dict[str, Any] = {"turbinecost": __version__}
+    record["libraries"] = ", ".join(f"{name} {metadata.version(name)}" for name in _LIBRARIES)
+    for role, origin in fit.inputs.items():
+        record[role] = origin.name + (f", SHA-256 {origin.sha256}" if origin.sha256 else "")
+    given = {name: value for name, value in options.items() if isinstance(value, str | int | float | dict)}
+    settings = given | fit.settings.to_dict()
+    return record | {
+        f"setting: {name}": value
+        if isinstance(value, str)
+        else json.dumps(value, default=str, ensure_ascii=False)
+        for name, value in settings.items()
+        if value not in (None, [], {}, [None, None])
+    }
+
+
+def _html(document: Document, **parts: Any) -> bytes:
+    import jinja2
+
+    loader = jinja2.PackageLoader("turbinecost.output")
+    environment = jinja2.Environment(
+        loader=loader, autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True
+    )
+    return (
+        environment.get_template("report.html")
+        .render(**vars(document), **parts, version=__version__)
+        .encode()
+    )
+
+
+def _earlier_files(folder: Path) -> Iterator[Path]:
+    """The tables and figures that an earlier report listed as its own. They must not outlive it."""
+    try:
+        names = json.loads((folder / "results.json").read_bytes())["files"]
+        paths = [Path(name) for name in names]
+    except (OSError, ValueError, KeyError, TypeError):
+        return
+    yield from (folder / path for path in paths if path.parent in (Path("tables"), Path("figures")))
+
+
+def write_report(
+    source: Source | Fit | None,
+    folder: Path,
+    table_formats: Iterable[str],
+    figure_formats: Iterable[str],
+    options: RobustnessOptions,
+    command: str = "",
+    inputs: Iterable[Path] = (),
+) -> Report:
+    table_formats = [name for name in formats.format_names(table_formats) if name != "json"]
+    figure_formats = as_names(["png", *figure_formats])
+    for name in figure_formats:
+        require_choice("--figure-format", name, FIGURE_FORMATS)
+    progress: Progress = options.get("progress") or (lambda *_: None)
+    tables = robustness(source, **options)
+    ranking = compare(tables.fit, progress=progress) if len(tables.fit.years) >= 3 else None
+    found = Report(folder / "report.html", tables, price_index(tables.fit), ranking)
+
+    document, makers, embedded = report_document(found), report_figures(found), []
+    files = {
+        f"tables/{name}": content for name, content in formats.as_files(document, {}, table_formats).items()
+    }
+    for done, (name, (caption, make)) in enumerate(makers.items()):
+        progress("Drawing figures", done, len(makers))
+        figure = make()
+        files |= {f"figures/{name}.{suffix}": render(figure, suffix) for suffix in figure_formats}
+        embedded.append({"caption": caption, "png": base64.b64encode(files[f"figures/{name}.png"]).decode()})
+    files["results.json"] = formats.json_text(found.to_dict() | {"files": list(files)}).encode()
+    record, simulated = _record(found, options), tables.fit.source.simulated
+    files["report.html"] = _html(
+        document, figures=embedded, record=record, command=command, simulated=simulated
+    )
+    inputs = [*inputs, *files_read(tables)]
+    paths = {folder / name: content for name, content in files.items()}
+    write_files(paths, inputs=inputs, outdated=_earlier_files(folder))
+    return found
+
+
+def report(
+    source: Source | Fit | None = None,
+    *,
+    out: str | PathLike[str] = "turbinecost-report",
+    formats: Sequence[str] = formats.FILE_FORMATS,
+    figure_formats: Sequence[str] = ("png", "svg"),
+    **options: Unpack[RobustnessOptions],
+) -> Report:
+    """Write report.html, results.json, tables/ and figures/ into the folder `out`.
+
+    An earlier report there is replaced only once the new one is whole.
+
+    Parameters
+    ----------
+    source : a catalogue, with any options of `robustness` and `fit`, or a finished fit.
+    formats : of the tables: csv, markdown, latex, excel.
+    figure_formats : svg or pdf, beside png.
+    """
+    return write_report(source, Path(out), as_names(formats), as_names(figure_formats), options)

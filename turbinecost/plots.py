@@ -1,0 +1,31 @@
+"""The figures. Each function takes a result and, if you like, matplotlib axes, and returns the axes."""
+
+from turbinecost.output.figures.curves import (
+    plot_components,
+    plot_cost_curves,
+    plot_learning_curve,
+    plot_price_change,
+    plot_robustness,
+)
+from turbinecost.output.figures.rows import (
+    plot_capacity,
+    plot_fit_by_year,
+    plot_prices,
+    plot_rating_share,
+    plot_residuals,
+    plot_scale_and_learning,
+)
+
+__all__ = [
+    "plot_capacity",
+    "plot_components",
+    "plot_cost_curves",
+    "plot_fit_by_year",
+    "plot_learning_curve",
+    "plot_price_change",
+    "plot_prices",
+    "plot_rating_share",
+    "plot_residuals",
+    "plot_robustness",
+    "plot_scale_and_learning",
+]
