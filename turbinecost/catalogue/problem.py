@@ -39,6 +39,7 @@ class Problem:
     block_starts: Codes
     log_diameter: Floats | None = None  # relative to the central diameter; only for a free exponent
     huber_threshold: float | None = None
+    rival_starts: tuple[Floats, ...] = ()  # far from the solution, yet not much worse
 
     def batches(self, count: int) -> Iterator[slice]:
         """Split `count` parameter vectors into runs that are small enough to evaluate together."""

@@ -19,6 +19,8 @@ from turbinecost.engineering.size import Floats
 from turbinecost.results import Progress
 
 _LOG_D_REF_GRID = np.linspace(-3.0, 3.0, 19)
+# A distant d_ref that fits nearly as well may fit best once a year is left out.
+_RIVAL_MISFIT, _SAME_VALLEY = 3.0, 0.5
 _MOST_STEPS = 200
 _LONGEST_STEP = 1.5
 # Converged when a full step would cut the sum of squares by less than this part of it.
@@ -47,8 +49,8 @@ class Solutions:
         return np.where(self.converged[:, None] & self.determined, self.vectors, np.nan)
 
 
-def starting_vector(problem: Problem) -> Floats:
-    """The best of a grid of d_ref, each with a regression of the blocks' log price levels."""
+def starting_vectors(problem: Problem) -> tuple[Floats, tuple[Floats, ...]]:
+    """The best of a grid of d_ref, each with a regression of the blocks' log price levels, and its rivals."""
     model = problem.model
     grid = _LOG_D_REF_GRID if model.settings.scale else np.zeros(1)
     vectors = np.tile(model.neutral(), (len(grid), 1))
@@ -70,7 +72,9 @@ def starting_vector(problem: Problem) -> Floats:
         vectors[batch, linear] = np.log(products / squares) @ projection.T
         residuals = problem.evaluate(vectors[batch])[0]
         misfit[batch] = np.abs(residuals) ** (1 if model.settings.loss == "huber" else 2) @ problem.weight
-    return vectors[np.argmin(misfit)]
+    best = np.argmin(misfit)
+    is_rival = (misfit < _RIVAL_MISFIT * misfit[best]) & (np.abs(grid - grid[best]) > _SAME_VALLEY)
+    return vectors[best], tuple(vectors[is_rival])
 
 
 def _through_lmfit(problem: Problem, start: Floats) -> Floats:
@@ -112,7 +116,8 @@ def _through_lmfit(problem: Problem, start: Floats) -> Floats:
 
 def solve(problem: Problem) -> tuple[Problem, Solutions]:
     """The fit to all rows. The problem comes back with its Huber threshold, if it needs one."""
-    vector = starting_vector(problem)
+    vector, rivals = starting_vectors(problem)
+    problem = replace(problem, rival_starts=rivals)
     everything = np.ones((1, problem.year.max() + 1))
     threshold = None
     # The Huber threshold is a multiple of the residuals' scale, so the two are found in turns.
@@ -144,8 +149,31 @@ def refit(
             progress("Refitting", batch.start, len(multiplicity))
         # A trial step may overflow. It then fails the comparison and is turned down.
         with np.errstate(all="ignore"):
-            pieces.append(_descend(problem, start, np.multiply(multiplicity[batch][:, unit], problem.weight)))
+            weights = np.multiply(multiplicity[batch][:, unit], problem.weight)
+            pieces.append(
+                vars(_lowest_valley(problem, _descend(problem, start[None], weights), weights)).values()
+            )
     return Solutions(*(np.concatenate(arrays) for arrays in zip(*pieces, strict=True)))
+
+
+def _lowest_valley(problem: Problem, found: Solutions, weights: Floats) -> Solutions:
+    """Redo the fits that a rival start promises to beat. Staying in one valley would narrow the intervals."""
+    if not problem.rival_starts:
+        return found
+    linear = np.flatnonzero(problem.model.free >= LEVEL)
+    promised = []
+    for rival in problem.rival_starts:
+        squares, curvature, pull = normal_equations(problem, rival[None], weights)
+        step = _step(curvature[:, linear][:, :, linear], pull[:, linear], 0.0)
+        promised.append(squares - (step * pull[:, linear]).sum(axis=1))
+    doubted = np.flatnonzero(np.min(promised, axis=0) < found.sum_of_squares)
+    if len(doubted):
+        starts = np.array(problem.rival_starts)[np.argmin(promised, axis=0)[doubted]]
+        again = _descend(problem, starts, weights[doubted])
+        better = again.converged & (again.sum_of_squares < (1 - 1e-9) * found.sum_of_squares[doubted])
+        for old, new in zip(vars(found).values(), vars(again).values(), strict=True):
+            old[doubted[better]] = new[better]
+    return found
 
 
 def normal_equations(problem: Problem, vectors: Floats, weights: Floats) -> tuple[Floats, Floats, Floats]:
@@ -167,14 +195,12 @@ def _step(curvature: Floats, pull: Floats, damping: Floats | float) -> Floats:
     return np.linalg.solve(curvature + ridge[:, :, None] * np.eye(pull.shape[1]), pull[:, :, None])[:, :, 0]
 
 
-def _descend(
-    problem: Problem, start: Floats, weights: Floats
-) -> tuple[Floats, NDArray[np.bool_], Floats, NDArray[np.bool_]]:
+def _descend(problem: Problem, starts: Floats, weights: Floats) -> Solutions:
+    """One fit for each row of weights, from one start for all or one for each."""
     free, count = problem.model.free, len(weights)
     low, high = problem.model.limits[:, free]
-    vectors, damping = np.tile(start, (count, 1)), np.zeros(count)
-    # All fits start from one vector, so one evaluation serves them.
-    squares, curvature, pull = normal_equations(problem, start[None], weights)
+    vectors, damping = np.tile(starts, (count // len(starts), 1)), np.zeros(count)
+    squares, curvature, pull = normal_equations(problem, starts, weights)
     converged = np.zeros(count, dtype=bool)
     active = np.flatnonzero(np.isfinite(squares) & np.isfinite(curvature).all(axis=(1, 2)))
     floor = ROUNDING * weights.sum(axis=1)
@@ -210,7 +236,7 @@ def _descend(
 
     determined = np.ones(vectors.shape, dtype=bool)
     determined[:, free] = _determined(np.nan_to_num(curvature, posinf=0, neginf=0))
-    return vectors, converged, squares, determined
+    return Solutions(vectors, converged, squares, determined)
 
 
 def scaled_curvature(curvature: Floats) -> tuple[Floats, Floats]:

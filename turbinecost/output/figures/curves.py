@@ -126,6 +126,8 @@ def plot_cost_curves(sizes: Optimum, ax: Axes | None = None) -> Axes:
     """Cost against diameter in the three views, with each optimum and the flat range around it."""
     ax = prepare(ax)
     diameter_m, lowest = _diameters(sizes, ax, shade=True), []
+    fit = sizes._curves.pricing.fit
+    largest_m = fit._state.sample.diameter_range_m[1] if fit else diameter_m[-1]
     for view, name in VIEWS.items():
         size, (colour, dashes) = getattr(sizes, view), _VIEW_STYLES[view]
         cost, best = sizes._curves.cost_per_kw(view, diameter_m), size.diameter_m.value
@@ -137,7 +139,7 @@ def plot_cost_curves(sizes: Optimum, ax: Axes | None = None) -> Axes:
             label=name + (f": {best:,.0f} m" if best else ""),
         )
         if np.isfinite(cost).all():
-            lowest.append(cost.min())
+            lowest += [cost.min(), np.interp(largest_m, diameter_m, cost)]
         if best and size.cost_per_kw.value and None not in size.flat_range_m:
             flat_m = np.linspace(*size.flat_range_m)
             ax.plot(flat_m, sizes._curves.cost_per_kw(view, flat_m), color=colour, linewidth=6, alpha=0.3)
@@ -145,7 +147,7 @@ def plot_cost_curves(sizes: Optimum, ax: Axes | None = None) -> Axes:
     ax.plot([], [], color=GREY, linewidth=6, alpha=0.5, label="Within 1 % of the minimum")
     if lowest:
         # The fixed cost of the smallest rotors would flatten everything else.
-        ax.set_ylim(0.88 * min(lowest), min(ax.get_ylim()[1], 1.7 * max(lowest)))
+        ax.set_ylim(0.88 * min(lowest), min(ax.get_ylim()[1], 1.5 * max(lowest)))
     legend_below(ax)
     _label_cost(ax, sizes, "The cheapest rotor")
     return ax

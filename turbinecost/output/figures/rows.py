@@ -53,7 +53,7 @@ def _label(ax: Axes, fit: Fit, title: str, x: str, y: str, *, of_rows: bool = Tr
 
 
 def _scatter(ax: Axes, x: Floats, y: Floats, colour: Any = BLUE) -> None:
-    many = len(x) > 200
+    many = len(x) > 50
     ax.scatter(
         x,
         y,

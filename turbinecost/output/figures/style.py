@@ -56,7 +56,7 @@ def label(ax: Axes, title: str, x: str, y: str, *, simulated: bool = False) -> N
     """Set the title and the axis labels from raw text."""
     ax.set_title(titled(title, simulated), loc="left", fontsize=11)
     ax.set_xlabel(literal(textwrap.fill(x, 80)))
-    ax.set_ylabel(literal(textwrap.fill(y, 50)))
+    ax.set_ylabel(literal(textwrap.fill(y, 38)))
 
 
 def legend_below(ax: Axes, columns: int = 2) -> None:
