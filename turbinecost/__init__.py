@@ -30,6 +30,15 @@ if TYPE_CHECKING:
     )
     from turbinecost.output.documents import save_tables as save_tables, to_text as to_text
     from turbinecost.output.report import Report as Report, report as report
+    from turbinecost.panel.curves import curve as curve
+    from turbinecost.panel.demand import TwoStage as TwoStage, two_stage as two_stage
+    from turbinecost.panel.ladders import Ladder as Ladder, ladder as ladder
+    from turbinecost.panel.result import Curve as Curve
+    from turbinecost.panel.rivals import levelised_cost as levelised_cost
+    from turbinecost.panel.simulation import simulate_panel as simulate_panel
+    from turbinecost.panel.simultaneous import Diffusion as Diffusion, diffusion as diffusion
+    from turbinecost.panel.spurious import Stationarity as Stationarity, stationarity as stationarity
+    from turbinecost.panel.stocks import knowledge_stock as knowledge_stock
     from turbinecost.results import Estimate as Estimate, Notice as Notice
 
 _HOMES = {
@@ -47,6 +56,15 @@ _HOMES = {
     "catalogue.comparison": ["Comparison", "compare"],
     "catalogue.year_levels": ["PriceIndex", "price_index"],
     "catalogue.simulation": ["simulate"],
+    "panel.curves": ["curve"],
+    "panel.result": ["Curve"],
+    "panel.ladders": ["Ladder", "ladder"],
+    "panel.simultaneous": ["Diffusion", "diffusion"],
+    "panel.demand": ["TwoStage", "two_stage"],
+    "panel.spurious": ["Stationarity", "stationarity"],
+    "panel.simulation": ["simulate_panel"],
+    "panel.stocks": ["knowledge_stock"],
+    "panel.rivals": ["levelised_cost"],
     "output.documents": ["save_tables", "to_text"],
     "output.report": ["Report", "report"],
 }

@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Iterator
 
 from turbinecost.errors import InputError
-from turbinecost.results import Estimate
+from turbinecost.results import Estimate, Notice
 
 
 def progress_ratio(b: float) -> float:
@@ -37,3 +38,17 @@ def learning_rate_estimate(b: Estimate) -> Estimate:
     ratio = progress_ratio_estimate(b)
     value, low, high = (None if end is None else 1 - end for end in (ratio.value, ratio.high, ratio.low))
     return Estimate(value, ratio.se, low, high)
+
+
+def rate_warnings(rate: Estimate, name: str = "The learning rate") -> Iterator[Notice]:
+    """What a reader could overlook in an estimated rate."""
+    if rate.value is not None and rate.value < 0:
+        yield Notice(
+            "negative_learning",
+            f"{name} is negative: under this model, prices rose as capacity grew. "
+            "Check that they are real prices, and consider what else changed over these years.",
+        )
+    if rate.low is not None and rate.high is not None and rate.low < 0 < rate.high:
+        yield Notice(
+            "no_clear_learning", f"{name} has zero within its interval: the data do not show learning."
+        )

@@ -10,7 +10,7 @@ from scipy.special import ndtr
 from turbinecost.catalogue.model import CAPACITY, EXPONENT, LEVEL, LOG_D_REF, MU, Model
 from turbinecost.catalogue.solver import inverse_curvature, normal_equations
 from turbinecost.catalogue.state import FitState
-from turbinecost.learning import learning_rate
+from turbinecost.learning import learning_rate, rate_warnings
 from turbinecost.results import Estimate, Notice, counted, listed
 
 _FEW_CLUSTERS = 8
@@ -27,7 +27,7 @@ def diagnose(state: FitState, rate: Estimate, d_ref: Estimate, d_min: Estimate) 
     return (
         *_convergence(state),
         *_identification(state),
-        *_rate(rate),
+        *rate_warnings(rate),
         *_sizes(state, d_ref, d_min),
         *_intervals(state, rate),
         *_influential_year(state, rate),
@@ -94,19 +94,6 @@ def _identification(state: FitState) -> Iterator[Notice]:
             "confounded",
             f"The data can hardly tell {what} {others}: they move together, which makes a variance up to "
             f"{max(inflation.values()):,.0f} times as large.{among}",
-        )
-
-
-def _rate(rate: Estimate) -> Iterator[Notice]:
-    if rate.value is not None and rate.value < 0:
-        yield Notice(
-            "negative_learning",
-            "The learning rate is negative: under this model, prices rose as capacity grew. Check that "
-            "they are real prices, and consider what else changed over these years.",
-        )
-    if rate.low is not None and rate.high is not None and rate.low < 0 < rate.high:
-        yield Notice(
-            "no_clear_learning", "The learning rate's interval includes zero: the data do not show learning."
         )
 
 

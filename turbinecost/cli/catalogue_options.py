@@ -5,14 +5,13 @@ from typing import Annotated, Any
 
 import typer
 
-from turbinecost.cli.options import given, option, pairs, words
+from turbinecost.cli.options import MoneyOptions, given, option, pairs, words
 
-_MODEL, _RICHER, _SAMPLE, _INTERVALS, _MONEY, _SIZE = (
+_MODEL, _RICHER, _SAMPLE, _INTERVALS, _SIZE = (
     "Engineering model",
     "Richer model",
     "Rows and capacity",
     "Intervals",
-    "Money",
     "Where to evaluate",
 )
 
@@ -58,28 +57,6 @@ class EngineeringOptions:
             panel=_MODEL,
         ),
     ] = None
-
-    def keywords(self) -> dict[str, Any]:
-        return given(vars(self))
-
-
-@dataclass(frozen=True)
-class MoneyOptions:
-    currency: Annotated[str | None, option("The currency of the results, such as EUR.", panel=_MONEY)] = None
-    price_year: Annotated[int | None, option("The year of prices that are real already.", panel=_MONEY)] = (
-        None
-    )
-    exchange_rates: Annotated[
-        str | None,
-        option(
-            "A table of year, currency and rate, such as 7.46 DKK for 1 EUR.", panel=_MONEY, metavar="FILE"
-        ),
-    ] = None
-    deflator: Annotated[
-        str | None,
-        option("A table of year and price index, for nominal prices.", panel=_MONEY, metavar="FILE"),
-    ] = None
-    base_year: Annotated[int | None, option("The year to deflate to.", panel=_MONEY)] = None
 
     def keywords(self) -> dict[str, Any]:
         return given(vars(self))

@@ -73,4 +73,29 @@ def simulate(
     save_or_print(csv_text(catalogue), out)
 
 
-COMMANDS = (data, simulate)
+def simulate_panel(
+    units: Annotated[int, option("How many countries.")] = 12,
+    seed: SeedOption = 0,
+    years: Annotated[str, option("Of cost and capacity. R&D starts earlier.", metavar="A:B")] = "1990:2020",
+    out: _OutOption = None,
+    b: Annotated[float | None, option("Of domestic capacity. Default: -0.1.", "--b", panel=_TRUTH)] = None,
+    b_world: Annotated[float | None, option("Of world capacity. Default: -0.05.", panel=_TRUTH)] = None,
+    b_knowledge: Annotated[float | None, option("Of the R&D stock. Default: -0.08.", panel=_TRUTH)] = None,
+    cost_elasticity: Annotated[
+        float | None, option("Of capacity to cost. Default: -1.", panel=_TRUTH)
+    ] = None,
+    noise: Annotated[float | None, option("Of each row. Default: 0.05.", panel=_NOISE)] = None,
+    autocorrelation: Annotated[float | None, option("Of that noise. Default: 0.3.", panel=_NOISE)] = None,
+) -> None:
+    """Make a simulated country panel with a known truth. The defaults give the bundled one.
+
+    Example: turbinecost simulate-panel --units 30 --cost-elasticity 0 --out panel.csv
+    """
+    from turbinecost.output.spreadsheet import csv_text
+
+    truth = {"b": b, "b_world": b_world, "b_knowledge": b_knowledge, "cost_elasticity": cost_elasticity}
+    truth |= {"noise": noise, "autocorrelation": autocorrelation}
+    save_or_print(csv_text(turbinecost.simulate_panel(units, seed=seed, years=years, **given(truth))), out)
+
+
+COMMANDS = (data, simulate, simulate_panel)

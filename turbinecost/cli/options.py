@@ -14,7 +14,6 @@ def option(text: str, *names: str, panel: str | None = None, metavar: str | None
     return typer.Option(*names, help=text, rich_help_panel=panel, metavar=metavar)
 
 
-YearsOption = Annotated[str | None, option("Use only these years; either end may be open.", metavar="A:B")]
 JsonOption = Annotated[bool, option("Print JSON and nothing else.", "--json", panel="Output")]
 SeedOption = Annotated[int, option("Seed of the random draws.")]
 FigureOption = Annotated[
@@ -45,12 +44,36 @@ def words(text: str | None) -> list[str] | None:
     return None if text is None else [word.strip() for word in text.split(",") if word.strip()]
 
 
-def numbers(flag: str, text: str | None) -> list[float] | None:
-    """A comma-separated option as numbers."""
+def number_pairs(flag: str, text: str | None) -> dict[str, float]:
+    """'a=1,b=2' as a mapping."""
     try:
-        return None if text is None else [float(word) for word in words(text) or ()]
+        return {name.replace("-", "_"): float(value) for name, value in pairs(flag, words(text)).items()}
     except ValueError:
-        raise InputError(f"{flag} cannot be {text!r}.", "Give numbers with commas between them.") from None
+        raise InputError(
+            f"{flag} cannot be {text!r}.", "Write NAME=NUMBER, with commas between them."
+        ) from None
+
+
+@dataclass(frozen=True)
+class MoneyOptions:
+    currency: Annotated[str | None, option("The currency of the results, such as EUR.", panel="Money")] = None
+    price_year: Annotated[int | None, option("The year of prices that are real already.", panel="Money")] = (
+        None
+    )
+    exchange_rates: Annotated[
+        str | None,
+        option(
+            "A table of year, currency and rate, such as 7.46 DKK for 1 EUR.", panel="Money", metavar="FILE"
+        ),
+    ] = None
+    deflator: Annotated[
+        str | None,
+        option("A table of year and price index, for nominal prices.", panel="Money", metavar="FILE"),
+    ] = None
+    base_year: Annotated[int | None, option("The year to deflate to.", panel="Money")] = None
+
+    def keywords(self) -> dict[str, Any]:
+        return given(vars(self))
 
 
 @dataclass(frozen=True)

@@ -141,6 +141,10 @@ class InputTable:
         """What there is to say of the layout, and of the columns parsed so far."""
         return tuple(self._cells.warnings)
 
+    @property
+    def headers(self) -> Sequence[str]:
+        return self._cells.header.cells
+
     def has(self, name: str) -> bool:
         return self._cells.find(name) is not None
 

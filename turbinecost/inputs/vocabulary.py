@@ -77,7 +77,7 @@ TERMS = {
     "currency": Term("currency currencycode curr ccy waehrung wahrung valuta moentenhed"),
     "price_year": Term("priceyear currencyyear preisjahr preisbasis preisstand prisaar"),
     "manufacturer": Term("manufacturer maker make oem hersteller fabrikat fabrikant producent"),
-    "country": Term("country entity land staat"),
+    "unit": Term("country entity region technology land staat technologie teknologi"),
     "deflator": Term(
         "deflator gdpdeflator cpi ppi priceindex bipdeflator preisindex vpi verbraucherpreisindex prisindeks "
         "forbrugerprisindeks",

@@ -17,7 +17,13 @@ from turbinecost.output import formats as table_formats
 from turbinecost.output.catalogue import explanations, fits, robustness, sizes
 from turbinecost.output.document import Document
 from turbinecost.output.files import files_read, write_files
+from turbinecost.output.panel import curves, ladders, stationarity
 from turbinecost.output.terminal import plain_text
+from turbinecost.panel.demand import TwoStage
+from turbinecost.panel.ladders import Ladder
+from turbinecost.panel.result import Curve
+from turbinecost.panel.simultaneous import Diffusion
+from turbinecost.panel.spurious import Stationarity
 from turbinecost.results import Result, as_names
 
 _WRITERS: dict[type, Callable[[Any], Document]] = {
@@ -27,6 +33,11 @@ _WRITERS: dict[type, Callable[[Any], Document]] = {
     Robustness: robustness.robustness_document,
     Comparison: explanations.comparison_document,
     PriceIndex: explanations.index_document,
+    Curve: curves.curve_document,
+    Ladder: ladders.ladder_document,
+    Diffusion: curves.diffusion_document,
+    TwoStage: curves.two_stage_document,
+    Stationarity: stationarity.stationarity_document,
 }
 
 

@@ -23,9 +23,15 @@ class RateRow:
 
 
 def plot_rates(
-    rows: Sequence[RateRow], title: str, ax: Axes | None, *, simulated: bool, reference: float | None = None
+    rows: Sequence[RateRow],
+    title: str,
+    ax: Axes | None,
+    *,
+    simulated: bool,
+    reference: float | None = None,
+    row_inches: float = 0.15,
 ) -> Axes:
-    ax = prepare(ax, (SIZE_INCHES[0], max(3.0, 1.3 + 0.15 * len(rows))))
+    ax = prepare(ax, (SIZE_INCHES[0], max(3.0, 1.3 + row_inches * len(rows))))
     for position, row in enumerate(rows):
         if row.rate is None:
             continue

@@ -1,0 +1,1 @@
+"""Measurements of speed and of calibration. `python -m benchmarks [NAME ...]` prints them as Markdown."""

@@ -1,0 +1,267 @@
+"""Tables with one row for each unit and year. A single series is a panel of one unit."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import TypedDict, Unpack
+
+import numpy as np
+from numpy.typing import NDArray
+
+from turbinecost.engineering.size import Floats
+from turbinecost.errors import InputError
+from turbinecost.inputs.left_out import LeftOut, RowFilter, nothing_left
+from turbinecost.inputs.money import MONEY_COLUMNS, MoneyOptions, real_money
+from turbinecost.inputs.periods import Period, Years
+from turbinecost.inputs.side_files import read_capacity
+from turbinecost.inputs.table import InputTable, Origin, Source, read_table
+from turbinecost.inputs.units import key_of
+from turbinecost.inputs.vocabulary import TERMS, match, unit_of
+from turbinecost.results import Notice, as_names, listed
+
+COST, CAPACITY = "cost_per_kw", "cumulative_capacity_mw"
+_ONE_UNIT = "all"
+
+
+class PanelOptions(TypedDict, total=False):
+    """How every analysis of a panel or a series reads its table.
+
+    unit : the column that names the country or other unit. By default a header such as country,
+        region or technology; without one, the table is a single series.
+    time : the column of years, or of any whole periods. By default the year.
+    only : the units to use.
+    years : "1986:2000" or (1986, 2000). Earlier rows still feed stocks and lags.
+    leave_out : a column that is true or 1 on rows to leave out, such as imputed costs.
+    capacity : a table of year and cumulative_capacity_mw, which every unit gets as that column.
+    columns, sheet, decimal, currency, exchange_rates, deflator, base_year, price_year : as in `fit`.
+        Of the money columns, only the cost is converted.
+    """
+
+    unit: str | None
+    time: str | None
+    only: Sequence[str] | None
+    years: Years
+    leave_out: str | None
+    capacity: Source | None
+    columns: Mapping[str, str] | None
+    sheet: str | int | None
+    decimal: str | None
+    currency: str | None
+    exchange_rates: Source | None
+    deflator: Source | None
+    base_year: int | None
+    price_year: int | None
+
+
+@dataclass(frozen=True)
+class CostUnit:
+    """As much as the table says of what its costs are in."""
+
+    currency: str | None = None
+    price_year: int | None = None
+    to_per_kw: float | None = None  # the factor that gives a cost per kW
+
+
+@dataclass(frozen=True)
+class Panel:
+    """The rows of the chosen units, in the file's order."""
+
+    table: InputTable
+    units: tuple[str, ...]
+    unit: NDArray[np.intp]
+    year: NDArray[np.int64]
+    period: Period
+    flagged: Mapping[str, NDArray[np.bool_]]  # by the reason for leaving them out
+    left_out: tuple[LeftOut, ...]  # rows that are not here at all
+    prepared: Mapping[str, Floats] = field(default_factory=dict)  # columns that are not as in the table
+    cost_unit: CostUnit = field(default_factory=CostUnit)
+    side_files: Mapping[str, Origin] = field(default_factory=dict)
+    notices: tuple[Notice, ...] = ()
+
+    @property
+    def warnings(self) -> tuple[Notice, ...]:
+        return (*self.notices, *self.table.warnings)
+
+    def name_of(self, column: str) -> str:
+        """The header that a name stands for."""
+        return self.table.origin.columns.get(column, column)
+
+    def values(self, column: str) -> Floats:
+        return self.prepared[column] if column in self.prepared else self.table.numbers(column)
+
+    def chosen_rows(self) -> RowFilter:
+        """A filter that has left out what the user asked to."""
+        rows = RowFilter(self.table.lines)
+        rows.left_out += self.left_out
+        rows.require(self.period.holds(self.year), f"outside the years {self.period}")
+        for reason, flagged in self.flagged.items():
+            rows.require(~flagged, reason)
+        return rows
+
+    @cached_property
+    def order(self) -> NDArray[np.intp]:
+        """The rows by unit, then year."""
+        return np.lexsort((self.year, self.unit))
+
+    def rows_by_unit(self) -> list[NDArray[np.intp]]:
+        return np.split(self.order, np.flatnonzero(np.diff(self.unit[self.order])) + 1)
+
+    @cached_property
+    def previous(self) -> NDArray[np.intp]:
+        """The row of the same unit in the calendar year before, or -1. A gap is never bridged."""
+        follows = (np.diff(self.unit[self.order]) == 0) & (np.diff(self.year[self.order]) == 1)
+        previous = np.full(len(self.year), -1)
+        previous[self.order[1:][follows]] = self.order[:-1][follows]
+        return previous
+
+    def lagged(self, values: Floats) -> Floats:
+        return np.where(self.previous >= 0, values[self.previous], np.nan)
+
+    def unit_code(self, label: str) -> int:
+        return _unit_code(label, self.units, self.table.origin.name)
+
+    def with_column(self, name: str, values: Floats) -> Panel:
+        return replace(self, prepared={**self.prepared, name: values})
+
+
+def _unit_code(label: str, units: Sequence[str], file: str) -> int:
+    folded = [unit.casefold() for unit in units]
+    if str(label).strip().casefold() not in folded:
+        raise InputError(f"There is no unit '{label}'.", f"Choose from {listed(units, 30)}.", file=file)
+    return folded.index(str(label).strip().casefold())
+
+
+def read_panel(
+    source: Source, wanted: Sequence[str], *, cost: str | None = None, **options: Unpack[PanelOptions]
+) -> Panel:
+    """Read a table with the `wanted` columns, and with a `cost` in one currency and of one year."""
+    if unknown := sorted(options.keys() - PanelOptions.__annotations__.keys()):
+        raise TypeError(f"unexpected keyword argument {unknown[0]!r}")
+    money = MoneyOptions(**{name: options.get(name) for name in MoneyOptions.__annotations__})  # type: ignore[arg-type]
+    capacity, flag = options.get("capacity"), options.get("leave_out")
+    names = [
+        name for name in (cost, *wanted, flag) if name and not (capacity is not None and name == CAPACITY)
+    ]
+    chosen = {name: name for name in names if re.fullmatch(r"#\d+", name)} | dict(
+        options.get("columns") or {}
+    )
+    chosen |= {
+        ours: header
+        for ours, header in (("year", options.get("time")), ("unit", options.get("unit")))
+        if header
+    }
+    table = read_table(
+        source,
+        ["year", *names],
+        optional=["unit", *(MONEY_COLUMNS if cost else ())],
+        columns=chosen,
+        sheet=options.get("sheet"),
+        decimal=money.decimal,
+    )
+    if CAPACITY in names and CAPACITY not in chosen:
+        _require_one_capacity(table)
+    panel = _keyed(
+        table,
+        as_names(options.get("only")),
+        Period.parse(options.get("years")),
+        calendar=not options.get("time"),
+    )
+    if flag:
+        flagged = np.nan_to_num(panel.table.numbers(flag)) != 0
+        panel = replace(panel, flagged={f"flagged in {panel.name_of(flag)}": flagged})
+    if capacity is not None:
+        if CAPACITY not in wanted:
+            raise InputError(
+                "--capacity is given but plays no part.", f"Name it as the column {CAPACITY}, or drop it."
+            )
+        series = read_capacity(capacity, decimal=money.decimal)
+        panel = replace(
+            panel.with_column(CAPACITY, series.at(panel.year)),
+            table=panel.table.noting(f"{CAPACITY} comes from {series.origin.name}."),
+            side_files={"capacity": series.origin},
+            notices=series.warnings,
+        )
+    return _with_cost(panel, cost, money) if cost else panel
+
+
+def _require_one_capacity(table: InputTable) -> None:
+    """Domestic and world capacity give different rates, so the better-named one must not just win."""
+    rivals = [f"'{header}'" for header in table.headers if match(CAPACITY, header)]
+    if len(rivals) > 1 and key_of(table.origin.columns[CAPACITY]) != key_of(CAPACITY):
+        raise InputError(
+            f"The columns {listed(rivals)} could each be the cumulative capacity.",
+            "Name it: --learning COLUMN in curve, --capacity-column COLUMN elsewhere.",
+            file=table.origin.name,
+        )
+
+
+def _keyed(table: InputTable, only: Sequence[str], period: Period, *, calendar: bool) -> Panel:
+    file, years, rows = table.origin.name, table.years(calendar=calendar), RowFilter(table.lines)
+    rows.require(~np.isnan(years), "the year is blank or missing")
+    has_units = "unit" in table.origin.columns
+    labels, codes = [_ONE_UNIT], np.zeros(len(years), dtype=np.intp)
+    if has_units:
+        labels, codes = table.labels("unit").categories.tolist(), table.labels("unit").codes.astype(np.intp)
+        rows.require(codes >= 0, "the unit is blank or missing")
+    if only:
+        if not has_units:
+            raise InputError("--only needs a column of units.", "Name it with --unit COLUMN.", file=file)
+        rows.require(
+            np.isin(codes, [_unit_code(label, labels, file) for label in only]),
+            "not among the units of --only",
+        )
+    if not rows.keep.any():
+        raise nothing_left(rows.left_out, file)
+    present, unit = np.unique(codes[rows.keep], return_inverse=True)
+    units = tuple(labels[code] for code in present)
+    panel = Panel(
+        table.take(rows.keep),
+        units,
+        unit,
+        years[rows.keep].astype(np.int64),
+        period,
+        {},
+        tuple(rows.left_out),
+    )
+    repeats = np.flatnonzero((np.diff(unit[panel.order]) == 0) & (np.diff(panel.year[panel.order]) == 0))
+    if len(repeats):
+        first, again = panel.order[repeats[0] : repeats[0] + 2]
+        raise InputError(
+            f"{units[unit[again]] if has_units else 'The year'} {panel.year[again]} is duplicated: "
+            f"line {panel.table.lines[first]} has it too.",
+            "Keep one row for each unit and year."
+            + " If the table holds several units, name their column with --unit." * (not has_units),
+            file=file,
+            line=int(panel.table.lines[again]),
+        )
+    return panel
+
+
+def _with_cost(panel: Panel, name: str, options: MoneyOptions) -> Panel:
+    """Costs keep the scale of their column: a price per watt stays one."""
+    # A cost per kWh is as good for a learning curve, but it is no cost per kW.
+    kind = COST if unit_of(COST, panel.table.header(name)) is not None else name
+    if kind != COST and name in TERMS:
+        return panel
+    values, units, place = panel.table.measured(name, kind)
+    priced = ~np.isnan(values) & panel.period.holds(panel.year)
+    if not priced.any():
+        return panel.with_column(name, values)
+    scales = np.array([(unit.multiple or 1.0) / (unit.size or 1.0) for unit in units])[place] * np.ones(
+        len(values)
+    )
+    first = int(priced.argmax())
+    money = real_money(panel.table.take(priced), name, kind, panel.year[priced], options)
+    costs = np.full(len(values), np.nan)
+    costs[priced] = (values * scales / scales[first])[priced] * money.factor
+    is_per_power = units[place if isinstance(place, int) else place[first]].size is not None
+    return replace(
+        panel.with_column(name, costs),
+        table=panel.table.noting(*money.conversions),
+        cost_unit=CostUnit(money.currency, money.price_year, float(scales[first]) if is_per_power else None),
+        side_files={**panel.side_files, **money.side_files},
+        notices=(*panel.notices, *money.warnings),
+    )

@@ -1,0 +1,289 @@
+"""Regressions as documents: one curve, the diffusion pair, and the two stages."""
+
+from __future__ import annotations
+
+import pandas as pd
+
+from turbinecost.output.document import (
+    Document,
+    Table,
+    columns_read,
+    in_percent,
+    interval,
+    number,
+    p_value_text,
+    percent,
+    significant,
+    source_name,
+    with_interval,
+)
+from turbinecost.panel.demand import TwoStage
+from turbinecost.panel.hypotheses import Hypothesis
+from turbinecost.panel.result import Curve
+from turbinecost.panel.simultaneous import Diffusion
+from turbinecost.panel.specification import LEARNING, TREND, Variable
+from turbinecost.results import Estimate, counted, listed, public_fields
+
+_EFFECTS = {
+    "unit": "unit effects",
+    "year": "year effects",
+    "both": "unit and year effects",
+    "none": "one constant",
+}
+
+
+def sample_text(curve: Curve) -> str:
+    units = f" of {len(curve.units):,} units" if len(curve.units) > 1 else ""
+    return f"{counted(curve.n, 'row')}{units}, {curve.years[0]} to {curve.years[-1]}"
+
+
+def errors_text(curve: Curve) -> str:
+    errors = curve.intervals
+    method = "Classical errors"
+    if errors.clusters is not None:
+        method = f"Errors clustered by unit ({counted(errors.clusters, 'cluster')})"
+    elif errors.bandwidth is not None:
+        method = (
+            f"{'Driscoll-Kraay' if len(curve.units) > 1 else 'Newey-West'} errors with "
+            f"{counted(errors.bandwidth, 'lag')}"
+        )
+    return f"{method}; t with {counted(errors.degrees_of_freedom, 'degree')} of freedom."
+
+
+def effects_text(curve: Curve) -> str:
+    return _EFFECTS[curve.settings.effects if len(curve.units) > 1 else "none"]
+
+
+def _term(variable: Variable) -> str:
+    return f"ln {variable.name}" if variable.log else variable.name
+
+
+def _method(curve: Curve) -> str:
+    settings = curve.settings
+    method = f"Least squares with {effects_text(curve)}."
+    if settings.endogenous:
+        instruments = listed(map(_term, settings.instruments), 20)
+        method = (
+            f"2SLS with {effects_text(curve)}; {listed(settings.endogenous)} instrumented by {instruments}."
+        )
+    if curve.rho is not None:
+        method += f" Iterated Cochrane-Orcutt: rho {curve.rho:.3f}."
+    if curve.r_squared_within is not None:
+        method += f" R-squared {curve.r_squared_within:.3f}, after the effects."
+    return method
+
+
+def rate_sentences(curve: Curve) -> list[str]:
+    doing = curve.settings.with_role(LEARNING)
+    sentences = [
+        f"{'Learning rate' if name in doing else 'Learning-by-searching rate'}: "
+        f"{with_interval(rate, '%')} for each doubling of {name}."
+        for name, rate in curve.learning_rates.items()
+    ]
+    if curve.returns_to_scale is not None:
+        known = curve.returns_to_scale.value is not None
+        value = (
+            with_interval(curve.returns_to_scale, "", 3)
+            if known
+            else "not defined, as the scale coefficient is -1 or lower"
+        )
+        sentences.append(f"Returns to scale: {value}. Above 1, larger is cheaper.")
+    return sentences
+
+
+def coefficient_table(curve: Curve, name: str = "coefficients", title: str = "") -> Table:
+    terms = {each.name: _term(each) for each in curve.settings.regressors}
+    rows = []
+    for key, estimate in curve.coefficients.items():
+        rate = curve.learning_rates.get(key)
+        cells = [significant(estimate.value), significant(estimate.se), interval(estimate, None)]
+        rates = [percent(rate.value), interval(rate, 1, 100)] if rate else ["", ""]
+        rows.append(
+            [
+                terms.get(key, "ln time"),
+                *cells,
+                *(rates if curve.learning_rates else []),
+                number(curve.variance_inflation[key]),
+            ]
+        )
+    rate_header = ["Rate (%)", "95 % interval"] if curve.learning_rates else []
+    notes = [
+        f"Data: {source_name(curve.source)}, {sample_text(curve)}. {_method(curve)} {errors_text(curve)}"
+    ]
+    notes += [
+        f"{each.name}: lag {each.stock.lag}, depreciation {100 * each.stock.depreciation:g} % a year."
+        for each in (*curve.settings.regressors, *curve.settings.instruments)
+        if each.stock and not each.only_unit
+    ]
+    notes += [
+        f"Elasticity of {key}, times the returns to scale: {with_interval(each, '', None)}."
+        for key, each in curve.elasticities.items()
+    ]
+    if len(curve.units) == 1 or curve.settings.effects == "none":
+        notes.append(f"Constant: {significant(curve.intercepts[curve.units[0]], 6)}.")
+    if curve.settings.trend:
+        notes.append(f"The {TREND} is the log of time, counted from 1 in the sample's first year.")
+    return Table(
+        name,
+        f"{title}{_term(curve.settings.dependent)} explained by",
+        ["Driver", "Coefficient", "Standard error", "95 % interval", *rate_header, "Variance inflation"],
+        rows,
+        in_percent(curve.to_frame().reset_index()),
+        notes,
+    )
+
+
+def _outcome(test: Hypothesis) -> str:
+    return test.reason or f"{'Rejected' if test.rejects else 'Not rejected'}: {test.null}"
+
+
+def hypothesis_tables(curve: Curve, name: str = "tests", title: str = "Tests") -> list[Table]:
+    rows = [
+        [
+            test.name,
+            *(
+                [number(test.statistic, 2), test.distribution, p_value_text(test.p_value)]
+                if test.distribution
+                else [""] * 3
+            ),
+            _outcome(test),
+        ]
+        for test in curve.tests.values()
+    ]
+    data = pd.DataFrame({"test": key} | public_fields(test) for key, test in curve.tests.items())
+    header = ["Test", "Statistic", "Distribution", "p-value", "At the 5 % level"]
+    notes = [f"Data: {source_name(curve.source)}."]
+    return [Table(name, title, header, rows, data, notes, text_columns=(0, 4))] if rows else []
+
+
+def _test_sentences(curve: Curve) -> list[str]:
+    sentences = []
+    if (test := curve.tests.get("equal_learning")) and test.p_value is not None:
+        finding = "differ" if test.rejects else "cannot be told apart"
+        sentences.append(
+            f"The learning rates of {listed(curve.settings.with_role(LEARNING))} {finding} (p-value "
+            f"{p_value_text(test.p_value)})."
+        )
+    if (test := curve.tests.get("wu_hausman")) and test.p_value is not None:
+        finding = "rejects" if test.rejects else "does not reject"
+        upshot = (
+            "the instruments are called for" if test.rejects else "there is no evidence against least squares"
+        )
+        sentences.append(
+            f"The Wu-Hausman test {finding} that {listed(curve.settings.endogenous)} is exogenous (p-value "
+            f"{p_value_text(test.p_value)}): {upshot}."
+        )
+    return sentences
+
+
+def _influence(curve: Curve) -> list[str]:
+    return [
+        f"With each {each.left_out} left out in turn, the rate of {each.coefficient} runs from "
+        f"{percent(each.lowest)} to {percent(each.highest)} %; {each.most_influential} moves it most."
+        for each in curve.influence
+    ]
+
+
+def curve_document(curve: Curve) -> Document:
+    return Document(
+        f"Learning curve of {source_name(curve.source)}",
+        [*rate_sentences(curve), *_test_sentences(curve)],
+        [coefficient_table(curve), *hypothesis_tables(curve)],
+        [*_influence(curve), *columns_read(curve.source)],
+        curve.warnings,
+    )
+
+
+def diffusion_document(result: Diffusion) -> Document:
+    spread, learning = result.diffusion, result.learning
+    elasticity = with_interval(spread.coefficients[learning.dependent], "", 2)
+    tables = [
+        table
+        for name, curve in (("diffusion", spread), ("learning", learning))
+        for table in (
+            coefficient_table(curve, name, f"{name.title()} equation: "),
+            *hypothesis_tables(curve, f"{name}_tests", f"Tests of the {name} equation"),
+        )
+    ]
+    return Document(
+        f"Innovation and diffusion in {source_name(result.source)}",
+        [
+            *rate_sentences(learning),
+            *_test_sentences(learning),
+            f"The elasticity of capacity to cost is {elasticity}.",
+            *_test_sentences(spread),
+        ],
+        tables,
+        [
+            f"Correlation of the two equations' residuals: {number(result.residual_correlation, 2)}.",
+            *_influence(learning),
+            *columns_read(result.source),
+        ],
+        result.warnings,
+    )
+
+
+def _rate_row(label: str, b: Estimate, rate: Estimate) -> list[str]:
+    return [label, number(b.value, 4), interval(b, 4), percent(rate.value), interval(rate, 1, 100)]
+
+
+def two_stage_document(result: TwoStage) -> Document:
+    gap, cost = result.b_minus_ols_b, result.inputs.get("cost", result.source)
+    data = f"Data: {listed(dict.fromkeys(map(source_name, (result.source, cost))))}"
+    findings = [
+        f"Two-stage learning rate: {with_interval(result.learning_rate, '%')}, "
+        "from the part of capacity that demand explains.",
+        f"Plain least squares gives {with_interval(result.ols_learning_rate, '%')}.",
+    ]
+    if gap.low is not None and gap.high is not None:
+        findings[1] += f" The difference is {'within' if gap.low <= 0 <= gap.high else 'beyond'} noise."
+    rates = pd.DataFrame(
+        {"estimator": name} | b.columns("b") | rate.columns("learning_rate")
+        for name, b, rate in (
+            ("two_stage", result.b, result.learning_rate),
+            ("ols", result.ols_b, result.ols_learning_rate),
+        )
+    )
+    second = Table(
+        "stage_2",
+        "Stage 2: ln cost explained by the log of summed capacity",
+        ["Estimator", "Slope b", "95 % interval", "Learning rate (%)", "95 % interval"],
+        [
+            _rate_row("Two-stage", result.b, result.learning_rate),
+            _rate_row("Least squares", result.ols_b, result.ols_learning_rate),
+            ["Difference", number(gap.value, 4), interval(gap, 4), "", ""],
+        ],
+        in_percent(rates),
+        [
+            f"{data}, {result.n} years. Percentile intervals from {result.draws:,} draws (seed "
+            f"{result.seed}) of units and of {result.block_years}-year blocks, through both stages. "
+            "The rate is 1 - 2^b."
+        ],
+    )
+    series = Table(
+        "stage_2_series",
+        "The series of stage 2",
+        ["Year", "Units", "Capacity", "Fitted capacity", "Cost"],
+        [
+            [
+                str(each.year),
+                str(each.units),
+                *map(significant, (each.capacity, each.fitted_capacity, each.cost)),
+            ]
+            for each in result.series
+        ],
+        pd.DataFrame(map(public_fields, result.series)),
+        [f"{data}, in their own units."],
+    )
+    details = [
+        *columns_read(result.source),
+        *(f"{cost.name}: {line}" for line in columns_read(cost) if cost is not result.source),
+    ]
+    tables = [second, coefficient_table(result.first_stage, "stage_1", "Stage 1: "), series]
+    return Document(
+        f"Two-stage learning curve of {source_name(result.source)}",
+        findings,
+        tables,
+        details,
+        result.warnings,
+    )

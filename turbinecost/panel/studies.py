@@ -1,0 +1,89 @@
+"""The published specifications, as data."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+
+FLAGS = {
+    "capacity": "--capacity-column",
+    "generation": "--generation",
+    "scale": "--scale",
+    "rd": "--rd",
+    "cumulative_rd": "--rd",
+    "patents": "--patents",
+    "all_patents": "--all-patents",
+    "feed_in": "--feed-in",
+    "commodity": "--commodity",
+    "instruments": "--instrument",
+}
+
+
+@dataclass(frozen=True)
+class PublishedModel:
+    label: str
+    description: str
+    parts: tuple[str, ...]
+    optional: tuple[str, ...] = ()  # parts that the model takes if the user has them
+    endogenous: str | None = None
+    later: bool = False
+    trend: bool = False
+
+
+@dataclass(frozen=True)
+class Study:
+    citation: str
+    effects: str
+    columns: frozenset[str]
+    models: tuple[PublishedModel, ...]
+
+
+_TWO_FACTORS = ("capacity", "rd")
+_WITH_SCALE = (*_TWO_FACTORS, "scale")
+_WITH_FEED_IN = (*_WITH_SCALE, "feed_in")
+_TABLE_1 = (
+    PublishedModel("I", "Capacity", ("capacity",)),
+    PublishedModel("II", "Capacity, from", ("capacity",), later=True),
+    PublishedModel("III", "Cumulative generation", ("generation",)),
+    PublishedModel("IV", "Capacity, scale", ("capacity", "scale")),
+    PublishedModel("V", "Capacity, cumulative R&D", ("capacity", "cumulative_rd")),
+    PublishedModel("VI", "Capacity, R&D stock", _TWO_FACTORS),
+    PublishedModel("VII", "VI with scale", _WITH_SCALE),
+    PublishedModel("VIII", "VII with feed-in price", _WITH_FEED_IN),
+    PublishedModel("IX", "I, capacity instrumented", ("capacity",), endogenous="capacity"),
+    PublishedModel("X", "VI, capacity instrumented", _TWO_FACTORS, endogenous="capacity"),
+    PublishedModel("XI", "VII, capacity instrumented", _WITH_SCALE, endogenous="capacity"),
+    PublishedModel("XII", "VIII, feed-in instrumented", _WITH_FEED_IN, endogenous="feed_in"),
+)
+
+# Their variant I is variant II on an older release of the same R&D figures.
+_STOCKS = (("II", "R&D", "rd"), ("III", "Patent", "patents"), ("IV", "Normalised patent", "all_patents"))
+
+STUDIES = {
+    "soderholm-sundqvist": Study(
+        "Söderholm and Sundqvist (2007)",
+        "unit",
+        frozenset({"capacity", "generation", "scale", "rd", "feed_in", "instruments"}),
+        (
+            PublishedModel("0", "Time alone", (), trend=True),
+            *(replace(model, trend=trend) for model in _TABLE_1 for trend in (False, True)),
+        ),
+    ),
+    "odam-de-vries": Study(
+        "Odam and de Vries (2020)",
+        "both",
+        frozenset({"capacity", "scale", "rd", "patents", "all_patents", "feed_in", "commodity"}),
+        tuple(
+            model
+            for label, name, stock in _STOCKS
+            for model in (
+                PublishedModel(f"{label}-a", f"{name} stock", ("capacity", stock), ("feed_in",)),
+                PublishedModel(
+                    f"{label}-b",
+                    f"{name} stock, scale",
+                    ("capacity", stock, "scale"),
+                    ("feed_in", "commodity"),
+                ),
+            )
+        ),
+    ),
+}
