@@ -39,6 +39,13 @@ if TYPE_CHECKING:
     from turbinecost.panel.simultaneous import Diffusion as Diffusion, diffusion as diffusion
     from turbinecost.panel.spurious import Stationarity as Stationarity, stationarity as stationarity
     from turbinecost.panel.stocks import knowledge_stock as knowledge_stock
+    from turbinecost.projection.backtests import Backtest as Backtest, backtest as backtest
+    from turbinecost.projection.conventions import (
+        LearningParameters as LearningParameters,
+        learning_parameters as learning_parameters,
+    )
+    from turbinecost.projection.forecasts import Forecast as Forecast, forecast as forecast
+    from turbinecost.projection.pypsa import PypsaCosts as PypsaCosts, pypsa_costs as pypsa_costs
     from turbinecost.results import Estimate as Estimate, Notice as Notice
 
 _HOMES = {
@@ -65,6 +72,10 @@ _HOMES = {
     "panel.simulation": ["simulate_panel"],
     "panel.stocks": ["knowledge_stock"],
     "panel.rivals": ["levelised_cost"],
+    "projection.forecasts": ["Forecast", "forecast"],
+    "projection.backtests": ["Backtest", "backtest"],
+    "projection.conventions": ["LearningParameters", "learning_parameters"],
+    "projection.pypsa": ["PypsaCosts", "pypsa_costs"],
     "output.documents": ["save_tables", "to_text"],
     "output.report": ["Report", "report"],
 }

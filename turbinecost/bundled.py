@@ -44,6 +44,11 @@ TABLES = {
 }
 
 
+def money_of(source_name: str) -> tuple[str, int] | None:
+    """The currency and price year of a bundled table that has no columns for them."""
+    return ("USD", 2023) if source_name.startswith(f"{PREFIX}irena_") else None
+
+
 def dataset_path(name: str) -> Path:
     """Where a bundled table lies: inside the package in a wheel, beside it in a checkout."""
     require_choice("The bundled table", name, TABLES)

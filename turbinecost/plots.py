@@ -7,6 +7,7 @@ from turbinecost.output.figures.curves import (
     plot_price_change,
     plot_robustness,
 )
+from turbinecost.output.figures.forecasts import plot_forecast
 from turbinecost.output.figures.panels import plot_ladder
 from turbinecost.output.figures.rows import (
     plot_capacity,
@@ -22,6 +23,7 @@ __all__ = [
     "plot_components",
     "plot_cost_curves",
     "plot_fit_by_year",
+    "plot_forecast",
     "plot_ladder",
     "plot_learning_curve",
     "plot_price_change",

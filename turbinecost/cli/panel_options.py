@@ -60,20 +60,27 @@ BandwidthOption = Annotated[int | None, option("The lags of Driscoll-Kraay error
 
 
 @dataclass(frozen=True)
-class PanelOptions(ReadOptions, MoneyOptions):
+class UnitOptions:
     unit: Annotated[
         str | None, column("Names the country or other unit. Default: country, or a header like it.", _ROWS)
     ] = None
     time: Annotated[str | None, column("The year, or any whole periods. Default: year.", _ROWS)] = None
     only: Annotated[str | None, option("Use only these units.", panel=_ROWS, metavar="A,B")] = None
-    years: Annotated[
-        str | None, option("Use only these years; either end may be open.", panel=_ROWS, metavar="A:B")
-    ] = None
     leave_out: Annotated[str | None, column("Leave out the rows where this is true or 1.", _ROWS)] = None
 
     def keywords(self) -> dict[str, Any]:
-        own = {name: value for name, value in vars(self).items() if name != "column"}
-        return given(own | {"only": words(self.only)}) | ReadOptions.keywords(self)
+        return given(vars(self) | {"only": words(self.only)})
+
+
+@dataclass(frozen=True)
+class PanelOptions(ReadOptions, MoneyOptions, UnitOptions):
+    years: Annotated[
+        str | None, option("Use only these years; either end may be open.", panel=_ROWS, metavar="A:B")
+    ] = None
+
+    def keywords(self) -> dict[str, Any]:
+        chosen = {name: value for name, value in UnitOptions.keywords(self).items() if name != "column"}
+        return chosen | ReadOptions.keywords(self)
 
 
 @dataclass(frozen=True)

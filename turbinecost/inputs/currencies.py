@@ -4,7 +4,7 @@ from __future__ import annotations
 
 EURO = "EUR"
 
-# Units for one euro, as fixed by Council Regulation (EC) No 2866/98 and its amendments.
+# Units for one euro, as fixed when each currency gave way to it.
 PER_EURO = {
     "EUR": 1.0,
     "XEU": 1.0,

@@ -8,6 +8,7 @@ from dataclasses import dataclass, field
 import numpy as np
 from numpy.typing import NDArray
 
+from turbinecost import bundled
 from turbinecost.errors import InputError, require_between
 from turbinecost.inputs.columns import FIRST_YEAR, LAST_YEAR
 from turbinecost.inputs.currencies import EURO, PER_EURO, SHARED_SYMBOLS, currency_code
@@ -59,6 +60,8 @@ def real_money(
 ) -> Money:
     """Convert the prices in the column `name` at their year's rates, then deflate them."""
     _, units, place = table.measured(name, kind)
+    if credited := bundled.money_of(table.origin.name):
+        units = [unit.over(Unit(currency=credited[0], price_year=credited[1])) for unit in units]
     money = Money()
     stated_years = _price_years(table, units[0], options)
     # Real prices of some year are converted and deflated as that year's money.

@@ -92,6 +92,15 @@ class Panel:
     def values(self, column: str) -> Floats:
         return self.prepared[column] if column in self.prepared else self.table.numbers(column)
 
+    def in_mw(self, column: str) -> Floats | None:
+        """A column of capacity in MW, if the table gives its unit."""
+        if column in self.prepared:
+            return self.prepared[column]
+        if unit_of(CAPACITY, self.table.header(column)) is None:
+            return None
+        is_stated = any(unit.size for unit in self.table.measured(column, CAPACITY)[1])
+        return self.table.quantity(column, CAPACITY) if is_stated else None
+
     def chosen_rows(self) -> RowFilter:
         """A filter that has left out what the user asked to."""
         rows = RowFilter(self.table.lines)

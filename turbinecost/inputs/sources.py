@@ -20,9 +20,6 @@ from turbinecost.inputs.limits import require_size
 from turbinecost.inputs.text_files import text_grids
 from turbinecost.inputs.workbooks import is_stata, is_workbook, sheet_grids, stata_grid
 
-Source = str | PathLike[str] | pd.DataFrame
-"""A path, '-' for standard input, 'bundled:NAME', or a DataFrame."""
-
 _CHUNK_BYTES = 1 << 26
 _STANDARD_INPUT = "standard input"
 
@@ -33,6 +30,10 @@ class Opened:
     sha256: str | None
     grids: list[Grid]
     path: Path | None = None
+
+
+Source = str | PathLike[str] | pd.DataFrame | Opened
+"""A path, '-' for standard input, 'bundled:NAME', or a DataFrame. Or one of them, opened to be read twice."""
 
 
 def _read_all(stream: BinaryIO, name: str) -> bytes:
@@ -60,6 +61,8 @@ def _content(name: str) -> tuple[bytes, Path | None]:
 
 
 def open_source(source: Source, sheet: str | int | None) -> Opened:
+    if isinstance(source, Opened):
+        return source
     if isinstance(source, pd.DataFrame):
         require_size("the DataFrame", rows=len(source))
         return Opened("the DataFrame", None, [FrameGrid(source)])

@@ -50,6 +50,11 @@ class Origin:
     conversions: tuple[str, ...] = ()  # of units and money, as sentences
     _path: Path | None = field(default=None, repr=False, compare=False)  # for the writer to spare
 
+    @property
+    def title(self) -> str:
+        """The name to show. Simulated data always says so."""
+        return self.name + " (simulated data)" * self.simulated
+
 
 @dataclass
 class _Cells:

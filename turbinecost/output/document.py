@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
 
 import pandas as pd
 
@@ -35,6 +35,7 @@ class Document:
     tables: Sequence[Table] = ()
     details: Sequence[str] = ()
     warnings: Sequence[Notice] = ()
+    csv_files: Mapping[str, pd.DataFrame] = field(default_factory=dict)  # for other programs, by file stem
 
 
 def number(value: float | None, decimals: int = 1) -> str:
@@ -80,11 +81,6 @@ def in_percent(frame: pd.DataFrame, *prefixes: str) -> pd.DataFrame:
     rates = [name for name in frame.columns if name.startswith(prefixes or "learning_rate")]
     scaled = frame.assign(**{name: frame[name].astype(float) * 100 for name in rates})
     return scaled.rename(columns={name: f"{name}_percent" for name in rates})
-
-
-def source_name(origin: Origin) -> str:
-    """The input's name for a title. Simulated data always says so."""
-    return origin.name + (" (simulated data)" if origin.simulated else "")
 
 
 def columns_read(origin: Origin) -> list[str]:

@@ -13,7 +13,7 @@ from turbinecost.catalogue.prediction import Prediction
 from turbinecost.catalogue.result import Fit
 from turbinecost.catalogue.sensitivity import Robustness
 from turbinecost.catalogue.year_levels import PriceIndex
-from turbinecost.output import formats as table_formats
+from turbinecost.output import formats as table_formats, projection
 from turbinecost.output.catalogue import explanations, fits, robustness, sizes
 from turbinecost.output.document import Document
 from turbinecost.output.files import files_read, write_files
@@ -24,6 +24,10 @@ from turbinecost.panel.ladders import Ladder
 from turbinecost.panel.result import Curve
 from turbinecost.panel.simultaneous import Diffusion
 from turbinecost.panel.spurious import Stationarity
+from turbinecost.projection.backtests import Backtest
+from turbinecost.projection.conventions import LearningParameters
+from turbinecost.projection.forecasts import Forecast
+from turbinecost.projection.pypsa import PypsaCosts
 from turbinecost.results import Result, as_names
 
 _WRITERS: dict[type, Callable[[Any], Document]] = {
@@ -38,6 +42,10 @@ _WRITERS: dict[type, Callable[[Any], Document]] = {
     Diffusion: curves.diffusion_document,
     TwoStage: curves.two_stage_document,
     Stationarity: stationarity.stationarity_document,
+    Forecast: projection.forecast_document,
+    Backtest: projection.backtest_document,
+    LearningParameters: projection.parameters_document,
+    PypsaCosts: projection.pypsa_document,
 }
 
 

@@ -56,7 +56,7 @@ def as_text(document: Document, values: Mapping[str, Any], format_name: str) -> 
 
 def as_files(document: Document, values: Mapping[str, Any], formats: Iterable[str]) -> dict[str, bytes]:
     """File names and contents: one file for each table, and one that holds them all."""
-    files: dict[str, bytes] = {}
+    files = {f"{stem}.csv": csv_text(frame).encode() for stem, frame in document.csv_files.items()}
     for name in formats:
         if name in _EACH_TABLE:
             suffix, render = _EACH_TABLE[name]

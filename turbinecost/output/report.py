@@ -31,7 +31,7 @@ from turbinecost.output.catalogue.explanations import (
 from turbinecost.output.catalogue.fits import fit_details, learning_sentence, parameter_table
 from turbinecost.output.catalogue.robustness import range_sentence, robustness_tables
 from turbinecost.output.catalogue.sizes import optimum_sentences, optimum_table
-from turbinecost.output.document import Document, source_name
+from turbinecost.output.document import Document
 from turbinecost.output.figures import curves, rows
 from turbinecost.output.figures.style import FIGURE_FORMATS, draw, render
 from turbinecost.output.files import files_read, write_files
@@ -67,7 +67,7 @@ def report_document(found: Report) -> Document:
     tables, fit, sizes = found.robustness, found.robustness.fit, found.robustness.sizes
     ranking = [found.comparison] if found.comparison else []
     return Document(
-        f"Learning and size in {source_name(fit.source)}",
+        f"Learning and size in {fit.source.title}",
         [
             learning_sentence(fit),
             change_sentence(found.price_index),

@@ -20,7 +20,6 @@ from turbinecost.output.document import (
     number,
     percent,
     significant,
-    source_name,
 )
 from turbinecost.results import Estimate, counted, listed
 
@@ -60,7 +59,7 @@ def comparison_table(result: Comparison) -> Table:
             ]
         )
     notes = [
-        f"Data: {source_name(result.source)}, {counted(result.n, 'row')}. "
+        f"Data: {result.source.title}, {counted(result.n, 'row')}. "
         "Root mean squared error on observed prices, "
         f"with each of the {len(result.years)} years left out of the fit in turn and counting alike. The "
         "excess over the best has a paired t interval over the years.",
@@ -92,7 +91,7 @@ def comparison_table(result: Comparison) -> Table:
 
 
 def comparison_document(result: Comparison) -> Document:
-    title = f"Models compared on {source_name(result.source)}"
+    title = f"Models compared on {result.source.title}"
     return Document(
         title,
         [ranking_sentence(result)],
@@ -187,7 +186,7 @@ def index_tables(result: PriceIndex) -> list[Table]:
 
 def index_document(result: PriceIndex) -> Document:
     assert result._pricing.fit is not None
-    title = f"Price index of {source_name(result.source)}"
+    title = f"Price index of {result.source.title}"
     return Document(
         title,
         [change_sentence(result)],

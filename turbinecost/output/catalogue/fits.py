@@ -14,7 +14,6 @@ from turbinecost.output.document import (
     money,
     number,
     significant,
-    source_name,
     with_interval,
 )
 from turbinecost.results import Estimate, counted, listed
@@ -33,7 +32,7 @@ def interval_method(fit: Fit) -> str:
 
 def provenance(fit: Fit) -> str:
     """A table's note, so that it still says what it is when it stands alone."""
-    return f"Data: {source_name(fit.source)}. Intervals: 95 %, {interval_method(fit)}."
+    return f"Data: {fit.source.title}. Intervals: 95 %, {interval_method(fit)}."
 
 
 def model_sentence(settings: Settings) -> str:
@@ -146,7 +145,7 @@ def fit_document(fit: Fit) -> Document:
         f"{number(fit.log_likelihood_observed, 2)} on observed prices."
     )
     return Document(
-        f"Learning and size in {source_name(fit.source)}",
+        f"Learning and size in {fit.source.title}",
         [learning_sentence(fit), *size_sentence(fit)],
         [parameter_table(fit)],
         [*fit_details(fit), *([likelihood] if fit.log_likelihood is not None else [])],

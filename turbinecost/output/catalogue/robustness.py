@@ -18,7 +18,6 @@ from turbinecost.output.document import (
     number,
     percent,
     significant,
-    source_name,
 )
 from turbinecost.results import listed
 
@@ -227,7 +226,7 @@ def range_sentence(result: Robustness) -> list[str]:
 
 def robustness_document(result: Robustness) -> Document:
     return Document(
-        f"Robustness of the learning rate in {source_name(result.fit.source)}",
+        f"Robustness of the learning rate in {result.fit.source.title}",
         [learning_sentence(result.fit), *range_sentence(result)],
         robustness_tables(result),
         [*fit_details(result.fit), *(note for note in result.notes if not note.startswith("Case"))],

@@ -13,7 +13,6 @@ from turbinecost.output.document import (
     money,
     number,
     significant,
-    source_name,
     with_interval,
 )
 from turbinecost.results import Estimate
@@ -22,7 +21,7 @@ _PUBLISHED = "the published parameters of Coulomb and Neuhoff (2006)"
 
 
 def _subject(pricing: Pricing) -> str:
-    return source_name(pricing.fit.source) if pricing.fit else _PUBLISHED
+    return pricing.fit.source.title if pricing.fit else _PUBLISHED
 
 
 def _details(pricing: Pricing) -> list[str]:

@@ -75,7 +75,7 @@ def legend_below(ax: Axes, columns: int = 2) -> None:
 def plain_log_ticks(axis: Axis) -> None:
     """Ordinary numbers on a log axis, however few or many decades it spans. Call it after plotting."""
     low, high = sorted(axis.get_view_interval())
-    if high / low < 6:
+    if high / low < 8:
         axis.set_major_locator(MaxNLocator(6, steps=[1, 2, 2.5, 5, 10]))
     else:
         axis.set_major_locator(LogLocator(subs=(1, 2, 5) if high / low < 300 else (1,)))

@@ -14,7 +14,6 @@ from turbinecost.output.document import (
     p_value_text,
     percent,
     significant,
-    source_name,
     with_interval,
 )
 from turbinecost.panel.demand import TwoStage
@@ -107,9 +106,7 @@ def coefficient_table(curve: Curve, name: str = "coefficients", title: str = "")
             ]
         )
     rate_header = ["Rate (%)", "95 % interval"] if curve.learning_rates else []
-    notes = [
-        f"Data: {source_name(curve.source)}, {sample_text(curve)}. {_method(curve)} {errors_text(curve)}"
-    ]
+    notes = [f"Data: {curve.source.title}, {sample_text(curve)}. {_method(curve)} {errors_text(curve)}"]
     notes += [
         f"{each.name}: lag {each.stock.lag}, depreciation {100 * each.stock.depreciation:g} % a year."
         for each in (*curve.settings.regressors, *curve.settings.instruments)
@@ -152,7 +149,7 @@ def hypothesis_tables(curve: Curve, name: str = "tests", title: str = "Tests") -
     ]
     data = pd.DataFrame({"test": key} | public_fields(test) for key, test in curve.tests.items())
     header = ["Test", "Statistic", "Distribution", "p-value", "At the 5 % level"]
-    notes = [f"Data: {source_name(curve.source)}."]
+    notes = [f"Data: {curve.source.title}."]
     return [Table(name, title, header, rows, data, notes, text_columns=(0, 4))] if rows else []
 
 
@@ -186,7 +183,7 @@ def _influence(curve: Curve) -> list[str]:
 
 def curve_document(curve: Curve) -> Document:
     return Document(
-        f"Learning curve of {source_name(curve.source)}",
+        f"Learning curve of {curve.source.title}",
         [*rate_sentences(curve), *_test_sentences(curve)],
         [coefficient_table(curve), *hypothesis_tables(curve)],
         [*_influence(curve), *columns_read(curve.source)],
@@ -206,7 +203,7 @@ def diffusion_document(result: Diffusion) -> Document:
         )
     ]
     return Document(
-        f"Innovation and diffusion in {source_name(result.source)}",
+        f"Innovation and diffusion in {result.source.title}",
         [
             *rate_sentences(learning),
             *_test_sentences(learning),
@@ -229,7 +226,7 @@ def _rate_row(label: str, b: Estimate, rate: Estimate) -> list[str]:
 
 def two_stage_document(result: TwoStage) -> Document:
     gap, cost = result.b_minus_ols_b, result.inputs.get("cost", result.source)
-    data = f"Data: {listed(dict.fromkeys(map(source_name, (result.source, cost))))}"
+    data = f"Data: {listed(dict.fromkeys((result.source.title, cost.title)))}"
     findings = [
         f"Two-stage learning rate: {with_interval(result.learning_rate, '%')}, "
         "from the part of capacity that demand explains.",
@@ -281,7 +278,7 @@ def two_stage_document(result: TwoStage) -> Document:
     ]
     tables = [second, coefficient_table(result.first_stage, "stage_1", "Stage 1: "), series]
     return Document(
-        f"Two-stage learning curve of {source_name(result.source)}",
+        f"Two-stage learning curve of {result.source.title}",
         findings,
         tables,
         details,

@@ -11,7 +11,6 @@ from turbinecost.output.document import (
     number,
     p_value_text,
     percent,
-    source_name,
 )
 from turbinecost.output.panel.curves import effects_text, errors_text, sample_text
 from turbinecost.panel.ladders import Ladder, Rung
@@ -71,7 +70,7 @@ def ladder_document(result: Ladder) -> Document:
         else "Each model has its own sample."
     )
     notes = [
-        f"The models of {citation}, fitted to {source_name(result.source)}, not to their data. "
+        f"The models of {citation}, fitted to {result.source.title}, not to their data. "
         f"{sample} With {effects_text(first)}. In the first model: {errors_text(first)}",
     ]
     with_instruments = any(curve.settings.endogenous for curve in curves)
@@ -111,7 +110,7 @@ def ladder_document(result: Ladder) -> Document:
         text_columns=(0, 1),
     )
     return Document(
-        f"Specifications compared on {source_name(result.source)}",
+        f"Specifications compared on {result.source.title}",
         _findings(result),
         [table],
         columns_read(result.source),

@@ -9,7 +9,6 @@ from turbinecost.output.document import (
     number,
     p_value_text,
     percent,
-    source_name,
 )
 from turbinecost.panel.spurious import Stationarity
 from turbinecost.panel.verdicts import PULL
@@ -34,7 +33,7 @@ def stationarity_document(result: Stationarity) -> Document:
         result.westerlund
     )
     notes = [
-        f"Data: {source_name(result.source)}, {counted(result.n, 'row')} of "
+        f"Data: {result.source.title}, {counted(result.n, 'row')} of "
         f"{counted(len(result.spans), 'unit')}, {'in logs' if result.log else 'as they stand'}, "
         f"with {'a trend' if result.trend else 'no trend'}. The null is that {nulls}.",
         f"The bootstrap has {result.draws:,} draws (seed {result.seed}) and allows for shocks that units "
@@ -49,7 +48,7 @@ def stationarity_document(result: Stationarity) -> Document:
     if len(set(result.spans.values())) == 1:
         spans = ["{} to {}".format(*next(iter(result.spans.values())))]
     return Document(
-        f"Stationarity in {source_name(result.source)}",
+        f"Stationarity in {result.source.title}",
         [result.verdict.message],
         [Table("stationarity", "Panel tests", header, rows, data, notes, text_columns=(0, 1))],
         [f"Years tested: {listed(spans, 20)}.", *columns_read(result.source)],
