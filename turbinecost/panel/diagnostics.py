@@ -131,7 +131,7 @@ def _errors(equation: Equation, tests: Mapping[str, Hypothesis]) -> Iterator[Not
     if "godfrey" in rejected and design.se != "clustered":
         advice = "even after the AR(1) correction" if equation.specification.ar1 else "so try --ar1"
         yield Notice(
-            "autocorrelated",
+            "autocorrelated_years",
             f"Errors persist from year to year, {advice}. {design.se.title()} intervals are then too narrow, "
             "and trending series can fit by chance: see stationarity.",
         )

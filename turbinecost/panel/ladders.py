@@ -258,7 +258,7 @@ _GATHERED = {
     "collinear": "The drivers can hardly be told apart (variance inflation over 10)",
     "negative_learning": "The learning rate is negative",
     "wider_errors": "Another --se gives a standard error over 1.5 times as large",
-    "autocorrelated": "Errors persist from year to year, which makes these intervals too narrow",
+    "autocorrelated_years": "Errors persist from year to year, which makes these intervals too narrow",
     "common_shocks": "Units share their shocks, which only --se driscoll-kraay allows for",
     "influential_unit": "One unit moves a rate a lot",
     "influential_row": "One row moves a rate a lot",
