@@ -19,7 +19,10 @@ def backtests(folder: Path, level: float) -> pd.DataFrame:
     for path in sorted(folder.glob("*.csv")):
         # The headers vary, but the order is always the same. Experience is the output before that year.
         series = (
-            pd.read_csv(path).iloc[:, :4].set_axis(["cost", "year", "output", "experience"], axis=1).dropna(subset="year")
+            pd.read_csv(path)
+            .iloc[:, :4]
+            .set_axis(["cost", "year", "output", "experience"], axis=1)
+            .dropna(subset="year")
         )
         series = series[(series["cost"] > 0) & (series["experience"] > 0)]
         if len(series) >= _FEWEST_YEARS and (series["year"] % 1 == 0).all() and series["year"].is_unique:

@@ -6,6 +6,7 @@ import pytest
 from hypothesis import settings
 from typer.testing import CliRunner
 
+import turbinecost
 from turbinecost.cli.app import app
 
 matplotlib.use("Agg")
@@ -43,3 +44,20 @@ def run_json(run):
     return lambda *arguments, **more: json.loads(
         run(*arguments, "--json", **more).stdout, parse_constant=refuse
     )
+
+
+@pytest.fixture(scope="session")
+def stored():
+    """Output of other programs on the bundled simulated tables. tests/reference has the scripts."""
+    folder = Path(__file__).parent / "reference"
+    return json.loads((folder / "r.json").read_text()) | json.loads((folder / "others.json").read_text())
+
+
+@pytest.fixture
+def catalogue():
+    return turbinecost.load_dataset("simulated_catalogue")
+
+
+@pytest.fixture
+def panel():
+    return turbinecost.load_dataset("simulated_panel")

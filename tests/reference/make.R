@@ -16,6 +16,12 @@ test <- function(result) list(statistic = unname(result$statistic), p_value = un
 slopes <- c("log(capacity_mw)", "log(stock)")
 formula <- log(cost_per_kw) ~ log(capacity_mw) + log(stock)
 fixed <- plm(formula, panel, index = c("country", "year"))
+# Here phtest's difference of covariances is negative, and it reports an absolute value.
+# So this is the test with one estimate of the noise, from plm's own two fits.
+random <- plm(formula, panel, index = c("country", "year"), model = "random")
+noise <- function(model) deviance(model) / df.residual(model)
+gap <- coef(fixed) - coef(random)[slopes]
+hausman <- drop(gap %*% solve(vcov(fixed) - vcov(random)[slopes, slopes] * noise(fixed) / noise(random), gap))
 two_ways <- lm(update(formula, ~ . + country + factor(year)), panel)
 clustered <- function(model, spent) {
   n <- nobs(model)
@@ -53,7 +59,7 @@ write_json(list(
     clustered = errors(clustered(lm(update(formula, ~ . + country), panel), 3), slopes),
     driscoll_kraay = errors(vcovSCC(fixed, maxlag = 3) * nobs(fixed) / df.residual(fixed), slopes),
     intercepts = unname(as.numeric(fixef(fixed))),
-    hausman = test(phtest(fixed, plm(formula, panel, index = c("country", "year"), model = "random"))),
+    hausman = list(statistic = hausman, p_value = pchisq(hausman, 2, lower.tail = FALSE)),
     breusch_pagan = test(plmtest(formula, panel, index = c("country", "year"), type = "bp")),
     pesaran_cd = test(pcdtest(fixed))
   ),

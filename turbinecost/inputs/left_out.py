@@ -20,7 +20,7 @@ _Kind = TypeVar("_Kind", bound=np.generic)
 def lines_text(lines: Iterable[int], count: int) -> str:
     """'line 4', or 'lines 4, 7, ...' with the first few of `count`."""
     first = ", ".join(map(str, islice(lines, _LINES_NAMED)))
-    return f"line{'s' * (count != 1)} {first}{', ...' * (count > _LINES_NAMED)}"
+    return f"{'line' if count == 1 else 'lines'} {first}{', ...' if count > _LINES_NAMED else ''}"
 
 
 @dataclass(frozen=True)
