@@ -48,7 +48,7 @@ def _fit(frame: pd.DataFrame, rounds: int, target: int) -> list[str]:
 def _baseline_tables(frame: pd.DataFrame, variants: list) -> list[tuple[float, float]]:
     """Each distinct variant once. It is spared the optima, which our side also finds."""
     found, start = {}, dict(START)
-    for key, settings in ((repr(each), each) for each in variants):
+    for key, settings in ((str(each.to_dict()), each) for each in variants):
         if key not in found:
             keep = settings.years.holds(frame["year"]) & ~frame["year"].isin(settings.without_years)
             script = Script(
@@ -65,7 +65,7 @@ def _baseline_tables(frame: pd.DataFrame, variants: list) -> list[tuple[float, f
             estimates, errors = script.jackknife()
             start |= dict(zip(start, estimates, strict=False))
             found[key] = estimates[1], errors[1]
-    return [found[repr(each)] for each in variants]
+    return [found[str(each.to_dict())] for each in variants]
 
 
 def _tables(frame: pd.DataFrame) -> list[str]:

@@ -6,6 +6,7 @@ import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, fields, is_dataclass
+from functools import lru_cache
 from html import escape
 from typing import TYPE_CHECKING, Any
 
@@ -60,6 +61,7 @@ class Estimate:
         return {name: self.value, f"{name}_se": self.se, f"{name}_low": self.low, f"{name}_high": self.high}
 
 
+@lru_cache(maxsize=256)
 def t_quantile(degrees_of_freedom: float, level: float = LEVEL) -> float:
     """The multiplier of a two-sided interval."""
     from scipy.special import ndtri, stdtrit

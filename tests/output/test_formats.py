@@ -99,9 +99,9 @@ def test_files_carry_the_numbers_at_full_precision(results, tmp_path):
     tc.save_tables(tables, tmp_path)
     expected = [100 * row.learning_rate.value for row in tables.mu]
     assert pd.read_csv(tmp_path / "mu.csv")["learning_rate_percent"].tolist() == approx(expected, rel=1e-13)
-    assert pd.read_excel(tmp_path / "tables.xlsx", "mu", engine="openpyxl")["learning_rate_percent"].tolist() == approx(
-        expected, rel=1e-13
-    )
+    assert pd.read_excel(tmp_path / "tables.xlsx", "mu", engine="openpyxl")[
+        "learning_rate_percent"
+    ].tolist() == approx(expected, rel=1e-13)
     assert set(pd.read_csv(io.StringIO(tc.to_text(tables, "csv")))["table"]) == set(tables.tables())
 
 

@@ -8,7 +8,7 @@ import numpy as np
 from scipy.special import ndtr
 
 from turbinecost.catalogue.model import CAPACITY, EXPONENT, LEVEL, LOG_D_REF, MU, Model
-from turbinecost.catalogue.solver import inverse_curvature, normal_equations
+from turbinecost.catalogue.solver import inverse_curvature
 from turbinecost.catalogue.state import FitState
 from turbinecost.learning import learning_rate, rate_warnings
 from turbinecost.results import Estimate, Notice, counted, listed
@@ -61,7 +61,10 @@ def _convergence(state: FitState) -> Iterator[Notice]:
             "do not quote them. Look for prices in another unit, or try a simpler model.",
         )
     for position, name in ((MU, "mu"), (EXPONENT, "The main exponent")):
-        if position in state.model.free and state.vector[position] in state.model.limits[:, position]:
+        if (
+            position in state.model.shape_positions
+            and state.vector[position] in state.model.limits[:, position]
+        ):
             yield Notice(
                 "at_limit",
                 f"{name} stopped at its limit of {state.vector[position]:g}, so it has no interval. "
@@ -81,11 +84,11 @@ def _identification(state: FitState) -> Iterator[Notice]:
         )
         return
     # Variance inflation: a parameter's variance, over what it would be with only the level beside it.
-    curvature = normal_equations(state.problem, state.solution.vectors, state.problem.weight[None])[1][0]
-    level = list(model.free).index(LEVEL)
-    alone = np.diag(curvature) - curvature[level] ** 2 / curvature[level, level]
-    inflation = dict(zip(model.free, np.diag(inverse_curvature(curvature)) * alone, strict=True))
-    tangled = [position for position in model.free if inflation[position] > _HIGH_INFLATION]
+    derivatives, level = state.loss_residuals[1], len(model.shape_positions)
+    curvature = (derivatives * state.problem.weight) @ derivatives.T
+    alone = curvature.diagonal() - curvature[level] ** 2 / curvature[level, level]
+    inflation = dict(zip(model.free.tolist(), inverse_curvature(curvature).diagonal() * alone, strict=True))
+    tangled = [position for position, factor in inflation.items() if factor > _HIGH_INFLATION]
     if tangled:
         what = listed(names[position] for position in tangled)
         others = "apart" if len(tangled) > 1 else "from the other terms"
@@ -166,7 +169,7 @@ def _intervals(state: FitState, rate: Estimate) -> Iterator[Notice]:
 def _influential_year(state: FitState, rate: Estimate) -> Iterator[Notice]:
     if rate.value is None:
         return
-    rates = np.array([learning_rate(b) for b in state.model.b(state.year_refits.trusted)])
+    rates = np.array([learning_rate(b) for b in state.model.b(state.year_refits.trusted).tolist()])
     shifts = np.where(np.isfinite(rates), np.abs(rates - rate.value), 0)
     worst = int(shifts.argmax())
     if shifts[worst] > _LARGE_SHIFT:
@@ -184,11 +187,12 @@ def _autocorrelation(state: FitState) -> Iterator[Notice]:
     neighbours = (np.abs(years[:, None] - years) == 1) / 2
     if neighbours.sum() < _FEWEST_NEIGHBOURS or not state.solution.converged[0]:
         return
-    residuals, derivatives = (array[0] for array in problem.loss_residuals(state.solution.vectors))
-    by_level = derivatives[list(state.model.free).index(LEVEL)]
+    residuals, derivatives = state.loss_residuals
+    by_level = derivatives[len(state.model.shape_positions)]
     shocks = -np.bincount(problem.year, residuals * by_level) / np.bincount(problem.year, by_level**2)
-    trend = np.column_stack([np.ones(len(years)), state.model.capacity(state.sample.year_capacity_mw)])
-    detrend = np.eye(len(years)) - trend @ np.linalg.pinv(trend)
+    trend = np.log(state.sample.year_capacity_mw)
+    trend -= trend.mean()
+    detrend = np.eye(len(years)) - 1 / len(years) - np.outer(trend, trend) / (trend @ trend or 1)
     shocks, form, rank = detrend @ shocks, detrend @ neighbours @ detrend, len(years) - 2
     if np.abs(shocks).max() < 1e-6:
         return

@@ -16,7 +16,7 @@ import numpy as np
 from turbinecost.catalogue.sample import Codes, Sample
 from turbinecost.catalogue.settings import Settings
 from turbinecost.engineering.shear import log_energy_gain
-from turbinecost.engineering.size import Floats, log_minimiser
+from turbinecost.engineering.size import Floats, cheapest_relative_diameter, log_minimiser
 
 # Positions in a parameter vector. From LEVEL on, the parameters enter the log of the price linearly:
 # the level, capacity, the drivers, then the group effects.
@@ -95,6 +95,11 @@ class Model:
         return np.flatnonzero(head + [True] * (len(self.drivers) + len(self.effects)))
 
     @cached_property
+    def shape_positions(self) -> list[int]:
+        """Those of the free parameters that bend the size curve. They come first."""
+        return self.free[self.free < LEVEL].tolist()
+
+    @cached_property
     def limits(self) -> Floats:
         """The lower limits and the upper limits, as two rows."""
         linear = [(-np.inf, np.inf)] * (self.first_effect + len(self.effects) - LEVEL)
@@ -113,26 +118,29 @@ class Model:
 
     def _term_costs(self, vectors: Floats) -> tuple[Floats, Floats]:
         """Each term's cost at the central diameter, where the whole cost at d_ref is 1."""
-        exponents = np.tile(self.exponents, (len(vectors), 1))
+        exponents = self.exponents[None].repeat(len(vectors), axis=0)
         exponents[:, 0] = vectors[:, EXPONENT]
         costs = vectors[:, MU, None] * self._terms[1] * np.exp(-exponents * vectors[:, LOG_D_REF, None])
         if self.settings.scale:
             costs[:, -1] = 1 - vectors[:, MU]
         return costs, exponents
 
-    def shape_derivative(self, vectors: Floats, position: int) -> Floats:
-        """The derivative of the parts in `shape` by one of the first three parameters."""
+    def shape_and_derivatives(self, vectors: Floats) -> Floats:
+        """The parts of `shape`, then their derivative by each of `shape_positions`: (vector, which, term)."""
         costs, exponents = self._term_costs(vectors)
-        if position == LOG_D_REF:
-            change = -exponents * costs
-        elif position == MU:
-            change = costs / vectors[:, MU, None]
-            change[:, -1] = -1
-        else:
-            change = np.zeros_like(costs)
-            change[:, 0] = -vectors[:, LOG_D_REF] * costs[:, 0]
-        total = costs.sum(axis=1, keepdims=True)
-        return (change - costs * change.sum(axis=1, keepdims=True) / total) / total
+        found = np.zeros((len(vectors), 1 + len(self.shape_positions), costs.shape[1]))
+        found[:, 0] = costs
+        for slot, position in enumerate(self.shape_positions, start=1):
+            if position == LOG_D_REF:
+                found[:, slot] = -exponents * costs
+            elif position == MU:
+                found[:, slot] = costs / vectors[:, MU, None]
+                found[:, slot, -1] = -1
+            else:
+                found[:, slot, 0] = -vectors[:, LOG_D_REF] * costs[:, 0]
+        found /= costs.sum(axis=1)[:, None, None]
+        found[:, 1:] -= found[:, :1] * found[:, 1:].sum(axis=2, keepdims=True)
+        return found
 
     def design(self, sample: Sample, rows: Codes | slice) -> Floats:
         """The columns that the linear parameters multiply, for some rows."""
@@ -190,11 +198,11 @@ class Model:
         return np.where(inside, self.central_diameter_m * np.exp(log_ratio), np.nan)
 
     def d_min_m(self, vectors: Floats) -> Floats:
-        parts, exponents = self.shape(vectors)
-        # With a fixed shape, d_min is one multiple of d_ref: solve for it once.
+        # With a fixed shape, d_min is one multiple of d_ref.
         if not self.settings.free:
-            at_d_ref, exponents = self.shape(self.neutral()[None])
-            return self.d_ref_m(vectors) * np.exp(log_minimiser(at_d_ref, exponents - 2))
+            settings = self.settings
+            return self.d_ref_m(vectors) * cheapest_relative_diameter(settings.structure, settings.mu)
+        parts, exponents = self.shape(vectors)
         best = self.central_diameter_m * np.exp(log_minimiser(parts, exponents - 2))
         return np.where(np.isnan(self.d_ref_m(vectors)), np.nan, best)
 

@@ -132,8 +132,8 @@ class CostCurves:
         parts, exponents = model.shape(replicates.vectors)
         price = power_sum(parts, exponents - 2, best) * np.exp(self._log_level() + model.log_height(height_m))
         low, high = (
-            known(model.central_diameter_m * np.exp(end[0]))
-            for end in log_flat_range(shape[:1], powers[:1], FLAT_WITHIN)
+            known(model.central_diameter_m * np.exp(end))
+            for end in log_flat_range(shape[:1], powers[:1], best[0], FLAT_WITHIN)
         )
         outside = None
         if fit is not None and np.isfinite(best[0]):

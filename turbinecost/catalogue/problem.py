@@ -11,9 +11,12 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cached_property
+from itertools import pairwise
 
 import numpy as np
 import pandas as pd
+from scipy.linalg.lapack import dgeqrf
 
 from turbinecost.catalogue.model import EXPONENT, LEVEL, Model
 from turbinecost.catalogue.sample import Codes, Sample
@@ -22,7 +25,7 @@ from turbinecost.engineering.size import Floats
 
 # How many numbers one array of a batch may hold. It bounds memory, and keeps work in the cache.
 _BATCH_NUMBERS = 400_000
-_ROWS_PER_FACTORISATION = 8192
+_ROWS_PER_PIECE = 8192
 
 
 @dataclass(frozen=True)
@@ -41,6 +44,11 @@ class Problem:
     huber_threshold: float | None = None
     rival_starts: tuple[Floats, ...] = ()  # far from the solution, yet not much worse
 
+    @cached_property
+    def free_design(self) -> Floats:
+        """The rows of `design` whose parameters are estimated."""
+        return self.design[self.model.free[len(self.model.shape_positions) :] - LEVEL]
+
     def batches(self, count: int) -> Iterator[slice]:
         """Split `count` parameter vectors into runs that are small enough to evaluate together."""
         size = max(1, _BATCH_NUMBERS // (len(self.target) * len(self.model.free)))
@@ -48,16 +56,18 @@ class Problem:
 
     def evaluate(self, vectors: Floats) -> tuple[Floats, Floats]:
         """Unweighted residuals (vector, row), and their derivatives (vector, free parameter, row)."""
-        model = self.model
-        parts, _ = model.shape(vectors)
-        main = self.basis[0]
+        model, bending = self.model, len(self.model.shape_positions)
+        parts = model.shape_and_derivatives(vectors)
+        # The size curve at each row, then its derivatives.
+        curves = (parts.reshape(-1, len(self.basis)) @ self.basis).reshape(len(vectors), 1 + bending, -1)
         if self.log_diameter is not None:
-            main = main * np.exp(np.outer(vectors[:, EXPONENT] - model.exponents[0], self.log_diameter))
+            main = self.basis[0] * np.exp(
+                np.outer(vectors[:, EXPONENT] - model.exponents[0], self.log_diameter)
+            )
+            curves += parts[:, :, :1] * (main - self.basis[0])[:, None]
+            curves[:, -1] += parts[:, 0, :1] * main * self.log_diameter
 
-        def combine(coefficients: Floats) -> Floats:
-            return coefficients[:, :1] * main + coefficients[:, 1:] @ self.basis[1:]
-
-        size, linear = combine(parts), vectors[:, LEVEL:] @ self.design
+        size, linear = curves[:, 0], vectors[:, LEVEL:] @ self.design
         if model.settings.errors == "logs":
             residuals = np.log(self.target / size) - linear
             by_size, by_linear = -1 / size, np.full_like(size, -1.0)
@@ -67,14 +77,8 @@ class Problem:
             residuals = self.target + by_linear
 
         derivatives = np.empty((len(vectors), len(model.free), len(self.target)))
-        for slot, position in enumerate(model.free):
-            if position >= LEVEL:
-                derivatives[:, slot] = by_linear * self.design[position - LEVEL]
-                continue
-            change = combine(model.shape_derivative(vectors, position))
-            if position == EXPONENT:
-                change += parts[:, :1] * main * self.log_diameter
-            derivatives[:, slot] = by_size * change
+        np.multiply(by_size[:, None], curves[:, 1:], out=derivatives[:, :bending])
+        np.multiply(by_linear[:, None], self.free_design, out=derivatives[:, bending:])
         return residuals, derivatives
 
     def loss_residuals(self, vectors: Floats) -> tuple[Floats, Floats]:
@@ -112,13 +116,22 @@ def _columns(sample: Sample, model: Model, rows: Codes) -> Floats:
     return np.vstack([terms, price])
 
 
-def _triangle(sample: Sample, model: Model, rows: Codes) -> Floats:
-    """A block's stand-in rows. Long blocks go in pieces, so that time grows in step with the rows."""
-    triangle = np.empty((len(model.exponents) + 1, 0))
-    for start in range(0, len(rows), _ROWS_PER_FACTORISATION):
-        piece = _columns(sample, model, rows[start : start + _ROWS_PER_FACTORISATION])
-        triangle = np.asarray(np.linalg.qr(np.hstack([triangle, piece]).T, mode="r")).T
-    return triangle
+def _triangles(sample: Sample, model: Model, order: Codes, ends: Codes) -> Floats:
+    """The stand-in rows of all blocks. Pieces that fit the cache keep the time in step with the rows."""
+    width = len(model.exponents) + 1
+    upper, finished, open_block = np.triu(np.ones((width, width))), [], np.empty((width, 0))
+    for start in range(0, len(order), _ROWS_PER_PIECE):
+        piece = _columns(sample, model, order[start : start + _ROWS_PER_PIECE])
+        cuts = ends[(ends > start) & (ends <= start + _ROWS_PER_PIECE)] - start
+        for position, (low, high) in enumerate(pairwise([0, *cuts.tolist(), piece.shape[1]])):
+            block = np.hstack([open_block, piece[:, low:high]]) if position == 0 else piece[:, low:high]
+            # LAPACK itself, since numpy's wrapper costs more than a small block does.
+            open_block = (
+                (dgeqrf(block.T)[0][:width] * upper).T if high - low and block.shape[1] > width else block
+            )
+            if position < len(cuts):
+                finished.append(open_block)
+    return np.hstack(finished)
 
 
 def compress(sample: Sample, model: Model) -> Problem:
@@ -135,10 +148,11 @@ def compress(sample: Sample, model: Model) -> Problem:
     starts = np.cumsum(kept_sizes) - kept_sizes
     # The first rows of each block lend their labels to the stand-in rows.
     rows = order[np.arange(kept_sizes.sum()) + np.repeat(ends - sizes - starts, kept_sizes)]
-    columns = _columns(sample, model, rows)
-    for block in np.flatnonzero(kept_sizes < sizes):
-        members = order[ends[block] - sizes[block] : ends[block]]
-        columns[:, starts[block] : starts[block] + kept_sizes[block]] = _triangle(sample, model, members)
+    columns = (
+        _triangles(sample, model, order, ends)
+        if (kept_sizes < sizes).any()
+        else _columns(sample, model, rows)
+    )
 
     year = sample.year.codes[rows]
     return Problem(

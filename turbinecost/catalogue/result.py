@@ -182,8 +182,10 @@ def _log_likelihoods(state: FitState) -> tuple[float | None, float | None]:
     return float(adjusted), float(adjusted - adjustment)
 
 
-def fit_catalogue(catalogue: Catalogue, settings: Settings, progress: Progress | None = None) -> Fit:
-    state = FitState.of(catalogue, settings, progress)
+def fit_catalogue(
+    catalogue: Catalogue, settings: Settings, progress: Progress | None = None, *, is_variant: bool = False
+) -> Fit:
+    state = FitState.of(catalogue, settings, progress, is_variant=is_variant)
     sample, replicates = state.sample, state.replicates
     parameters = _parameters(state, replicates)
     log_likelihood, log_likelihood_observed = _log_likelihoods(state)

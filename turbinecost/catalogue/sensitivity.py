@@ -185,7 +185,11 @@ def robustness(
             progress("Robustness variants", done, len(queue))
         fit: Fit | InputError
         try:
-            fit = base if variant.settings == base.settings else fit_catalogue(catalogue, variant.settings)
+            fit = (
+                base
+                if variant.settings == base.settings
+                else fit_catalogue(catalogue, variant.settings, is_variant=True)
+            )
         except InputError as error:
             fit = error
         row = replace(_row(variant, fit), published=variant.published if published else None)

@@ -1,13 +1,16 @@
 """Solving a problem: once through lmfit, then many times over from that solution.
 
-lmfit takes a few milliseconds a fit, which thousands of refits cannot afford. They start next to
-their solutions, and take their Levenberg-Marquardt steps together as one array. Both minimise the
-same residuals and must pass the same test of convergence.
+lmfit takes a few milliseconds a fit, which refits and robustness variants cannot afford. They take
+their Levenberg-Marquardt steps together as one array. lmfit's own solution goes through that array
+too, so every number passes the same test of convergence.
 """
 
 from __future__ import annotations
 
+import math
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import lru_cache
 
 import numpy as np
 from numpy.typing import NDArray
@@ -43,6 +46,9 @@ class Solutions:
     sum_of_squares: Floats
     determined: NDArray[np.bool_]  # for each parameter: do the data say anything about it?
 
+    def __getitem__(self, rows: slice) -> Solutions:
+        return Solutions(*(array[rows] for array in vars(self).values()))
+
     @property
     def trusted(self) -> Floats:
         """The vectors, with NaN for whatever did not converge or is not determined."""
@@ -53,15 +59,13 @@ def starting_vectors(problem: Problem) -> tuple[Floats, tuple[Floats, ...]]:
     """The best of a grid of d_ref, each with a regression of the blocks' log price levels, and its rivals."""
     model = problem.model
     grid = _LOG_D_REF_GRID if model.settings.scale else np.zeros(1)
-    vectors = np.tile(model.neutral(), (len(grid), 1))
+    vectors = model.neutral()[None].repeat(len(grid), axis=0)
     vectors[:, LOG_D_REF] = grid
-    linear = model.free[model.free >= LEVEL]
-    design = problem.design[linear - LEVEL]
+    linear, design = model.free[model.free >= LEVEL], problem.free_design
     block_weight = np.add.reduceat(problem.weight, problem.block_starts)
     block_design = design[:, problem.block_starts]
-    projection = np.linalg.pinv((block_design * block_weight) @ block_design.T) @ (
-        block_design * block_weight
-    )
+    weighted = block_design * block_weight
+    projection = np.linalg.lstsq(weighted @ block_design.T, weighted)[0]
 
     misfit = np.empty(len(grid))
     for batch in problem.batches(len(grid)):
@@ -81,58 +85,60 @@ def _through_lmfit(problem: Problem, start: Floats) -> Floats:
     import lmfit
 
     free, root_weight = problem.model.free, np.sqrt(problem.weight)
-    parameters = lmfit.Parameters()
-    for position in free:
-        parameters.add(f"p{position}", value=start[position])
+    # A list, since lmfit.Parameters sets up an interpreter, and its copy another.
+    parameters = [lmfit.Parameter(f"p{position}", start[position]) for position in free]
     low, high = problem.model.limits
 
-    def vector_of(values: lmfit.Parameters) -> Floats:
+    def vector_of(values: Sequence[float]) -> Floats:
         vector = start.copy()
-        vector[free] = [parameter.value for parameter in values.values()]
+        vector[free] = values
         # lmfit's own bounds flatten the slope at a limit, and a fit that starts there never leaves.
-        return np.clip(vector, low, high)
+        return vector.clip(low, high)
 
-    def residuals(values: lmfit.Parameters) -> Floats:
-        weighted = problem.loss_residuals(vector_of(values)[None])[0][0] * root_weight
-        return np.nan_to_num(weighted, nan=1e100, posinf=1e100, neginf=-1e100)
-
-    def jacobian(values: lmfit.Parameters) -> Floats:
-        return (problem.loss_residuals(vector_of(values)[None])[1][0] * root_weight).T
+    @lru_cache(maxsize=1)
+    def evaluate(*values: float) -> tuple[Floats, Floats]:
+        residuals, derivatives = problem.loss_residuals(vector_of(values)[None])
+        return np.where(np.isfinite(residuals), residuals, 1e100)[0] * root_weight, (
+            derivatives[0] * root_weight
+        ).T
 
     outcome = lmfit.minimize(
-        residuals,
+        lambda current: evaluate(*current.valuesdict().values())[0],
         parameters,
-        Dfun=jacobian,
+        Dfun=lambda current: evaluate(*current.valuesdict().values())[1],
         calc_covar=False,
+        nan_policy="propagate",
         max_nfev=_MOST_STEPS,
-        ftol=1e-12,
-        xtol=1e-12,
         # The parameters are scaled alike already, and a first step of 1 keeps to the start's valley.
         diag=np.ones(len(free)),
         factor=1.0,
     )
-    return vector_of(outcome.params)
+    return vector_of(list(outcome.params.valuesdict().values()))
 
 
-def solve(problem: Problem) -> tuple[Problem, Solutions]:
-    """The fit to all rows. The problem comes back with its Huber threshold, if it needs one."""
+def prepare(problem: Problem, *, is_variant: bool) -> tuple[Problem, Floats]:
+    """The problem with its rival starts and any Huber threshold, and the vector for `refit` to start from."""
     vector, rivals = starting_vectors(problem)
-    problem = replace(problem, rival_starts=rivals)
-    everything = np.ones((1, problem.year.max() + 1))
-    threshold = None
-    # The Huber threshold is a multiple of the residuals' scale, so the two are found in turns.
-    for _ in range(_MOST_STEPS):
-        if problem.model.settings.loss == "huber":
-            typical = float(np.median(np.abs(problem.evaluate(vector[None])[0])))
-            threshold = max(_HUBER_PER_MEDIAN * typical, 1e-9)
-        previous, problem = problem.huber_threshold, replace(problem, huber_threshold=threshold)
+    problem = replace(problem, rival_starts=rivals, huber_threshold=_huber_threshold(problem, vector))
+    if not is_variant:
         with np.errstate(all="ignore"):
-            vector = _through_lmfit(problem, vector) if previous is None else vector
-        solution = refit(problem, vector, problem.year, everything)
-        vector = solution.vectors[0]
-        if threshold is None or (previous is not None and abs(threshold / previous - 1) < 1e-6):
+            vector = _through_lmfit(problem, vector)
+    # The Huber threshold is a multiple of the residuals' scale, so the two are found in turns.
+    for _ in range(_MOST_STEPS if problem.huber_threshold else 0):
+        vector = refit(problem, vector, problem.year, np.ones((1, problem.year.max() + 1))).vectors[0]
+        previous, problem = (
+            problem.huber_threshold,
+            replace(problem, huber_threshold=_huber_threshold(problem, vector)),
+        )
+        if math.isclose(problem.huber_threshold or 0, previous or 0, rel_tol=1e-6):
             break
-    return problem, solution
+    return problem, vector
+
+
+def _huber_threshold(problem: Problem, vector: Floats) -> float | None:
+    if problem.model.settings.loss != "huber":
+        return None
+    return max(_HUBER_PER_MEDIAN * float(np.median(np.abs(problem.evaluate(vector[None])[0]))), 1e-9)
 
 
 def refit(
@@ -181,61 +187,64 @@ def normal_equations(problem: Problem, vectors: Floats, weights: Floats) -> tupl
     residuals, derivatives = problem.loss_residuals(vectors)
     weighted = derivatives * weights[:, None]
     curvature = weighted @ derivatives.transpose(0, 2, 1)
-    return (weights * residuals**2).sum(axis=1), curvature, -(weighted @ residuals[:, :, None])[:, :, 0]
+    return np.vecdot(weights * residuals, residuals), curvature, -np.vecdot(weighted, residuals[:, None])
 
 
 def _diagonal(curvature: Floats) -> Floats:
     """The diagonal, with a floor so that a column of rounding error is not scaled up to look real."""
-    diagonal = np.diagonal(curvature, axis1=1, axis2=2)
-    return diagonal + _RIDGE * diagonal.max(axis=1, keepdims=True) + np.finfo(float).tiny
+    diagonal = curvature.diagonal(axis1=1, axis2=2)
+    return diagonal + (_RIDGE * diagonal.max(axis=1, keepdims=True) + 1e-300)
 
 
 def _step(curvature: Floats, pull: Floats, damping: Floats | float) -> Floats:
-    ridge = _diagonal(curvature) * (np.reshape(damping, (-1, 1)) + _RIDGE)
-    return np.linalg.solve(curvature + ridge[:, :, None] * np.eye(pull.shape[1]), pull[:, :, None])[:, :, 0]
+    """`damping` is one number, or a column with one for each fit."""
+    damped, size = curvature.copy(), pull.shape[1]
+    damped.reshape(-1, size * size)[:, :: size + 1] += _diagonal(curvature) * (damping + _RIDGE)
+    return np.asarray(np.linalg.solve(damped, pull[:, :, None]))[:, :, 0]
 
 
 def _descend(problem: Problem, starts: Floats, weights: Floats) -> Solutions:
     """One fit for each row of weights, from one start for all or one for each."""
     free, count = problem.model.free, len(weights)
     low, high = problem.model.limits[:, free]
-    vectors, damping = np.tile(starts, (count // len(starts), 1)), np.zeros(count)
+    vectors, damping = starts.repeat(count // len(starts), axis=0), np.zeros(count)
     squares, curvature, pull = normal_equations(problem, starts, weights)
     converged = np.zeros(count, dtype=bool)
     active = np.flatnonzero(np.isfinite(squares) & np.isfinite(curvature).all(axis=(1, 2)))
     floor = ROUNDING * weights.sum(axis=1)
 
     for _ in range(_MOST_STEPS):
-        values = vectors[active][:, free]
-        movable = ~(((values <= low) & (pull[active] < 0)) | ((values >= high) & (pull[active] > 0)))
-        held_curvature = curvature[active] * movable[:, :, None] * movable[:, None, :]
-        held_pull = pull[active] * movable
-        gain = (_step(held_curvature, held_pull, 0.0) * held_pull).sum(axis=1)
-        done = gain <= _RELATIVE_GAIN * squares[active] + floor[active]
-        converged[active[done]] = True
-        going = ~done & (damping[active] < 1e12)
-        active = active[going]
-        if not len(active):
+        trial, before, own_damping = vectors[active], squares[active], damping[active]
+        values, own_curvature, own_pull = trial[:, free], curvature[active], pull[active]
+        held = np.where(own_pull < 0, values <= low, values >= high)
+        if held.any():
+            own_curvature, own_pull = own_curvature * ~(held[:, :, None] | held[:, None, :]), own_pull * ~held
+        step = _step(own_curvature, own_pull, 0.0)
+        done = np.vecdot(step, own_pull) <= _RELATIVE_GAIN * before + floor[active]
+        converged[active] = done
+        going = ~done & (own_damping < 1e12)
+        if not going.any():
             break
 
-        step = _step(held_curvature[going], held_pull[going], damping[active])
+        if own_damping.any():
+            step = _step(own_curvature, own_pull, own_damping[:, None])
         step /= np.maximum(1, np.abs(step).max(axis=1, keepdims=True) / _LONGEST_STEP)
-        trial = vectors[active]
-        trial[:, free] = np.clip(values[going] + step, low, high)
-        new_squares, new_curvature, new_pull = normal_equations(problem, trial, weights[active])
-        better = new_squares <= squares[active]
-        # Damp a step that gained far less than it promised too, or a large residual makes it zigzag.
-        promised = 2 * (step * pull[active]).sum(axis=1) - np.einsum(
-            "ni,nij,nj->n", step, curvature[active], step
+        trial[:, free] = np.minimum(np.maximum(values + step, low), high)
+        promised = np.vecdot(step, 2 * own_pull - np.vecdot(own_curvature, step[:, None]))
+        active, trial, before, own_damping, promised = (
+            each[going] for each in (active, trial, before, own_damping, promised)
         )
-        good = squares[active] - new_squares > 0.25 * promised
-        damping[active] = np.where(good, damping[active] / 4, np.maximum(damping[active] * 4, 1e-6))
+        after, new_curvature, new_pull = normal_equations(problem, trial, weights[active])
+        # Damp a step that gained far less than it promised too, or a large residual makes it zigzag.
+        good = before - after > 0.25 * promised
+        damping[active] = np.where(good, own_damping / 4, np.maximum(own_damping * 4, 1e-6))
+        better = slice(None) if good.all() else after <= before
         moved = active[better]
-        vectors[moved], squares[moved] = trial[better], new_squares[better]
+        vectors[moved], squares[moved] = trial[better], after[better]
         curvature[moved], pull[moved] = new_curvature[better], new_pull[better]
 
     determined = np.ones(vectors.shape, dtype=bool)
-    determined[:, free] = _determined(np.nan_to_num(curvature, posinf=0, neginf=0))
+    determined[:, free] = _determined(np.where(np.isfinite(curvature), curvature, 0))
     return Solutions(vectors, converged, squares, determined)
 
 

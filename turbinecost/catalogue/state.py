@@ -12,7 +12,7 @@ from turbinecost.catalogue.model import Model
 from turbinecost.catalogue.problem import Problem, compress
 from turbinecost.catalogue.sample import Sample, select
 from turbinecost.catalogue.settings import Settings
-from turbinecost.catalogue.solver import Solutions, refit, solve
+from turbinecost.catalogue.solver import Solutions, prepare, refit
 from turbinecost.catalogue.uncertainty import Replicates
 from turbinecost.engineering.size import Floats
 from turbinecost.errors import InputError
@@ -31,7 +31,14 @@ class FitState:
     replicates: Replicates
 
     @classmethod
-    def of(cls, catalogue: Catalogue, settings: Settings, progress: Progress | None = None) -> FitState:
+    def of(
+        cls,
+        catalogue: Catalogue,
+        settings: Settings,
+        progress: Progress | None = None,
+        *,
+        is_variant: bool = False,
+    ) -> FitState:
         sample = select(catalogue, settings)
         model = Model.of(sample, settings)
         if len(sample) <= len(model.free):
@@ -40,9 +47,12 @@ class FitState:
                 "Add rows, or use a simpler model.",
                 file=catalogue.table.origin.name,
             )
-        problem, solution = solve(compress(sample, model))
-        each_year_out = uncertainty.leave_out(len(sample.years))
-        year_refits = refit(problem, solution.vectors[0], problem.year, each_year_out, progress)
+        problem, start = prepare(compress(sample, model), is_variant=is_variant)
+        all_then_each_out = np.vstack(
+            [np.ones(len(sample.years), np.uint8), uncertainty.leave_out(len(sample.years))]
+        )
+        fits = refit(problem, start, problem.year, all_then_each_out, progress)
+        solution, year_refits = fits[:1], fits[1:]
         classical = replicates = uncertainty.classical(problem, solution, len(sample))
         if settings.se != "classical":
             replicates = uncertainty.resample(problem, solution, year_refits, progress)
@@ -55,6 +65,12 @@ class FitState:
     @property
     def vector(self) -> Floats:
         return self.solution.vectors[0]
+
+    @cached_property
+    def loss_residuals(self) -> tuple[Floats, Floats]:
+        """Of the stand-in rows at the solution, and their derivatives."""
+        residuals, derivatives = self.problem.loss_residuals(self.solution.vectors)
+        return residuals[0], derivatives[0]
 
     @cached_property
     def fitted_prices(self) -> Floats:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,9 +13,10 @@ from turbinecost.catalogue.problem import Problem
 from turbinecost.catalogue.solver import Solutions, inverse_curvature, refit
 from turbinecost.engineering.size import Floats
 from turbinecost.errors import InputError
-from turbinecost.results import LEVEL, Estimate, Progress
+from turbinecost.results import LEVEL, Estimate, Progress, known
 
 _MOST_CLUSTERS = 5000
+_LARGEST_LOG = 700
 _FEWEST_YEARS_FOR_BLOCKS = 6
 # Classical errors of derived quantities are differences over this part of a standard error.
 _DELTA_STEP = 1e-4
@@ -39,7 +41,7 @@ class Replicates:
     def refits(self) -> int:
         return 0 if self.method == "classical" else len(self.vectors) - 1
 
-    @property
+    @cached_property
     def failed(self) -> int:
         """Refits that did not converge, or that lost a parameter which the fit itself has."""
         lost = np.isnan(self.vectors[1:]) & ~np.isnan(self.vectors[0])
@@ -47,12 +49,13 @@ class Replicates:
 
     def estimate(self, values: Floats) -> Estimate:
         value, others = float(values[0]), values[1:]
-        usable = np.isfinite(others)
         if not (math.isfinite(value) and len(others) and self.degrees_of_freedom >= 1):
             return Estimate(value)
         if self.method != "bootstrap":
-            se = math.sqrt(self.variance_factor * np.sum((others - value) ** 2)) if usable.all() else None
-            return Estimate.from_se(value, se, self.degrees_of_freedom)
+            # A refit without a value makes this NaN, which leaves no interval.
+            se = math.sqrt(self.variance_factor) * math.hypot(*(others - value).tolist())
+            return Estimate.from_se(value, known(se), self.degrees_of_freedom)
+        usable = np.isfinite(others)
         if 1 - usable.mean() > _MOST_FAILED_DRAWS:
             return Estimate(value)
         low, high = np.quantile(others[usable], [(1 - LEVEL) / 2, (1 + LEVEL) / 2])
@@ -61,9 +64,11 @@ class Replicates:
     def estimate_from_logs(self, log_values: Floats) -> Estimate:
         """The interval is taken in logs, and the standard error follows by the delta method."""
         logs = self.estimate(log_values)
-        with np.errstate(over="ignore", invalid="ignore"):
-            value, low, high = np.exp(np.array([logs.value, logs.low, logs.high], dtype=float))
-            return Estimate(value, None if logs.se is None else value * logs.se, low, high)
+        value, low, high = (
+            None if end is None or end > _LARGEST_LOG else math.exp(end)
+            for end in (logs.value, logs.low, logs.high)
+        )
+        return Estimate(value, None if value is None or logs.se is None else value * logs.se, low, high)
 
     def estimate_positive(self, values: Floats) -> Estimate:
         """For a size: a symmetric interval that would reach zero is taken in logs instead."""
@@ -95,7 +100,7 @@ def classical(problem: Problem, solution: Solutions, row_count: int) -> Replicat
         residuals = np.clip(residuals, -problem.huber_threshold, problem.huber_threshold) / inside
     variance = problem.weight @ residuals**2 / max(degrees_of_freedom, 1)
     strength, directions = np.linalg.eigh(inverse_curvature((derivatives * problem.weight) @ derivatives.T))
-    vectors = np.tile(vector, (len(free) + 1, 1))
+    vectors = vector[None].repeat(len(free) + 1, axis=0)
     vectors[1:, free] += _DELTA_STEP * (directions * np.sqrt(variance * np.maximum(strength, 0))).T
     multiplicity = np.ones((len(vectors), problem.cluster.max() + 1), dtype=np.uint8)
     return Replicates(

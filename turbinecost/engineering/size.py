@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from functools import lru_cache
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -60,10 +61,16 @@ def log_minimiser(weights: Floats, powers: Floats) -> Floats:
     return _crossing(lambda log_x: power_sum(slopes, powers, log_x), -span, span)
 
 
-def log_flat_range(weights: Floats, powers: Floats, excess: float) -> tuple[Floats, Floats]:
-    """ln x on either side of the minimum, where the curve is `excess` (a fraction) above it."""
-    best = log_minimiser(weights, powers)
-    ceiling = (1 + excess) * power_sum(weights, powers, best)
-    below = _crossing(lambda log_x: ceiling - power_sum(weights, powers, log_x), best - _SEARCH_SPAN, best)
-    above = _crossing(lambda log_x: power_sum(weights, powers, log_x) - ceiling, best, best + _SEARCH_SPAN)
-    return below, above
+@lru_cache(maxsize=256)
+def cheapest_relative_diameter(structure: CostStructure, mu: float) -> float:
+    """The d at which `size_factor` is lowest; NaN if there is none."""
+    terms = [*((mu * part.share, part.exponent - 2) for part in structure.components), (1 - mu, -2)]
+    weights, powers = np.array(terms).T
+    return float(np.exp(log_minimiser(weights[None], powers[None])[0]))
+
+
+def log_flat_range(weights: Floats, powers: Floats, best: float, excess: float) -> Floats:
+    """ln x below and above one curve's minimum `best`, where it is `excess` (a fraction) higher."""
+    ceiling, side = (1 + excess) * power_sum(weights, powers, np.array([best])), np.array([-1.0, 1.0])
+    low, high = best + np.array([[-_SEARCH_SPAN, 0], [0, _SEARCH_SPAN]])
+    return _crossing(lambda log_x: side * (power_sum(weights, powers, log_x) - ceiling), low, high)

@@ -57,6 +57,11 @@ class Column:
             # Categories that no row has must not be parsed. Counting them is quick if they are few.
             if len(categories) <= _FEW_CATEGORIES and all((codes == i).any() for i in range(len(categories))):
                 return codes, categories.tolist()
+        if getattr(self.cells.dtype, "storage", None) == "python" and self.cells.dtype == "str":
+            # One currency on every row is common, and comparing is several times as fast as hashing.
+            texts = np.asarray(self.cells)
+            if len(texts) and texts[0] == texts[-1] and (texts == texts[0]).all():
+                return np.zeros(len(texts), dtype=np.int8), [texts[0]]
         try:
             codes, distinct = pd.factorize(self.cells)
         except TypeError:

@@ -39,10 +39,11 @@ class Body:
 
     def __init__(self, frame: pd.DataFrame, lines: NDArray[np.int64]) -> None:
         self.frame, self.lines = frame, lines
+        self.parsed = [column for _, column in frame.items()]
 
     def values(self, position: int) -> pd.Series:
         """A column, already numeric only where that cannot be a misreading."""
-        return self.frame.iloc[:, position]
+        return self.parsed[position]
 
     def spelled(self, position: int) -> pd.Series:
         """A column as the file holds it."""

@@ -42,7 +42,7 @@ def _is_value(text: str) -> bool:
 
 def _odd_rows(body: Body, anchor: int) -> NDArray[np.intp]:
     """Rows without a value in the one column that every row of data has."""
-    column = body.frame.iloc[:, anchor]
+    column = body.parsed[anchor]
     if column.dtype.kind in "iufM":
         return np.flatnonzero(pd.isna(column.to_numpy()))
     codes, distinct = pd.factorize(column)

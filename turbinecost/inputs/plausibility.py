@@ -54,7 +54,9 @@ def _thinned(values: NDArray[np.number]) -> Floats:
 
 
 def _median(values: Floats) -> float:
-    return float(np.median(_thinned(values)))
+    """The upper one of an even count, which is near enough and far quicker."""
+    sample = _thinned(values)
+    return float(np.partition(sample, len(sample) // 2)[len(sample) // 2])
 
 
 def faults(turbines: Turbines, specific_power: Floats) -> Iterator[Fault]:

@@ -68,6 +68,7 @@ class _Cells:
     decimal: str | None
     warnings: list[Notice]
     _numbers: dict[int, Numbers] = field(default_factory=dict)
+    _columns: dict[tuple[int, bool], Column] = field(default_factory=dict)
     _labels: dict[int, pd.Categorical] = field(default_factory=dict)
 
     @cached_property
@@ -84,9 +85,13 @@ class _Cells:
         return self.positions[name]
 
     def column(self, position: int, *, as_spelled: bool = False) -> Column:
-        cells = self.body.spelled(position) if as_spelled else self.body.values(position)
-        cells = cells if self.layout.rows is None else cells.iloc[self.layout.rows]
-        return Column(cells, self.lines, self.header.cells[position], self.request.file)
+        if (position, as_spelled) not in self._columns:
+            cells = self.body.spelled(position) if as_spelled else self.body.values(position)
+            cells = cells if self.layout.rows is None else cells.iloc[self.layout.rows]
+            self._columns[position, as_spelled] = Column(
+                cells, self.lines, self.header.cells[position], self.request.file
+            )
+        return self._columns[position, as_spelled]
 
     @cached_property
     def _marks_of_file(self) -> set[str]:

@@ -120,6 +120,7 @@ def _as_diameter(unit: Unit, words: str) -> Unit:
     return Unit(multiple=2.0).over(unit) if "radius" in words else unit
 
 
+@cache
 def unit_of(name: str, header: str) -> Unit | None:
     """The unit of a header that is known to hold our column. None if it cannot be that column's."""
     if found := match(name, header):
