@@ -14,10 +14,12 @@ from benchmarks.baseline import START, Script
 from benchmarks.tools import print_table, take_turns
 
 MILLION = 1_000_000
+# getrusage would count the memory that this process had when it started the child.
 _PEAK = """
-import resource, sys, turbinecost
+import pathlib, re, sys, turbinecost
 turbinecost.fit(sys.argv[1])
-print(resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * (1 if sys.platform == "darwin" else 1024))
+status = pathlib.Path("/proc/self/status")
+print(1024 * int(re.search(r"VmHWM:\\s*(\\d+)", status.read_text())[1]) if status.exists() else "nan")
 """
 
 
@@ -122,7 +124,7 @@ def _limits(small: pd.DataFrame, large: pd.DataFrame, folder: Path) -> list[list
         ),
         (
             "Peak memory in GB of a process that reads and fits 1,000,000 rows",
-            int(_process("-c", _PEAK, str(paths[2]))) / 1e9,
+            float(_process("-c", _PEAK, str(paths[2]))) / 1e9,
             1,
         ),
     ]

@@ -34,7 +34,7 @@ def size_factor(
 
 def specific_power_w_per_m2(rated_power_kw: ArrayLike, rotor_diameter_m: ArrayLike) -> Floats:
     """Rating per swept area."""
-    return 1000 * np.asarray(rated_power_kw) / (np.pi / 4 * np.square(rotor_diameter_m))
+    return 4000 / np.pi / np.square(rotor_diameter_m) * np.asarray(rated_power_kw)
 
 
 def power_sum(weights: Floats, powers: Floats, log_x: Floats) -> Floats:

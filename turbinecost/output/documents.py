@@ -2,55 +2,42 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
+from importlib import import_module
 from os import PathLike
 from pathlib import Path
-from typing import Any
 
-from turbinecost.catalogue.comparison import Comparison
-from turbinecost.catalogue.optimal_size import Optimum
-from turbinecost.catalogue.prediction import Prediction
-from turbinecost.catalogue.result import Fit
-from turbinecost.catalogue.sensitivity import Robustness
-from turbinecost.catalogue.year_levels import PriceIndex
-from turbinecost.output import formats as table_formats, projection
-from turbinecost.output.catalogue import explanations, fits, robustness, sizes
+from turbinecost.output import formats as table_formats
 from turbinecost.output.document import Document
 from turbinecost.output.files import files_read, write_files
-from turbinecost.output.panel import curves, ladders, stationarity
 from turbinecost.output.terminal import plain_text
-from turbinecost.panel.demand import TwoStage
-from turbinecost.panel.ladders import Ladder
-from turbinecost.panel.result import Curve
-from turbinecost.panel.simultaneous import Diffusion
-from turbinecost.panel.spurious import Stationarity
-from turbinecost.projection.backtests import Backtest
-from turbinecost.projection.conventions import LearningParameters
-from turbinecost.projection.forecasts import Forecast
-from turbinecost.projection.pypsa import PypsaCosts
 from turbinecost.results import Result, as_names
 
-_WRITERS: dict[type, Callable[[Any], Document]] = {
-    Fit: fits.fit_document,
-    Optimum: sizes.optimum_document,
-    Prediction: sizes.prediction_document,
-    Robustness: robustness.robustness_document,
-    Comparison: explanations.comparison_document,
-    PriceIndex: explanations.index_document,
-    Curve: curves.curve_document,
-    Ladder: ladders.ladder_document,
-    Diffusion: curves.diffusion_document,
-    TwoStage: curves.two_stage_document,
-    Stationarity: stationarity.stationarity_document,
-    Forecast: projection.forecast_document,
-    Backtest: projection.backtest_document,
-    LearningParameters: projection.parameters_document,
-    PypsaCosts: projection.pypsa_document,
+# By name, so that one command does not load every other analysis.
+_WRITERS = {
+    "Fit": ("catalogue.fits", "fit_document"),
+    "Optimum": ("catalogue.sizes", "optimum_document"),
+    "Prediction": ("catalogue.sizes", "prediction_document"),
+    "Robustness": ("catalogue.robustness", "robustness_document"),
+    "Comparison": ("catalogue.explanations", "comparison_document"),
+    "PriceIndex": ("catalogue.explanations", "index_document"),
+    "Curve": ("panel.curves", "curve_document"),
+    "Ladder": ("panel.ladders", "ladder_document"),
+    "Diffusion": ("panel.curves", "diffusion_document"),
+    "TwoStage": ("panel.curves", "two_stage_document"),
+    "Stationarity": ("panel.stationarity", "stationarity_document"),
+    "Forecast": ("projection", "forecast_document"),
+    "Backtest": ("projection", "backtest_document"),
+    "LearningParameters": ("projection", "parameters_document"),
+    "PypsaCosts": ("projection", "pypsa_document"),
 }
 
 
 def document_of(result: Result) -> Document:
-    return _WRITERS[type(result)](result)
+    if not isinstance(result, Result):
+        raise TypeError(f"a {type(result).__name__} is not the result of an analysis")
+    module, writer = _WRITERS[type(result).__name__]
+    return getattr(import_module(f"turbinecost.output.{module}"), writer)(result)
 
 
 def to_text(result: Result, format: str = "terminal") -> str:
