@@ -45,6 +45,19 @@ def test_encodings_separators_and_line_ends(read, encoding, separator, end):
     assert list(found.table.labels("manufacturer")) == CLEAN["manufacturer"].tolist()
 
 
+def test_spaces_after_the_separator(read):
+    found = read(CSV.replace(",", ", ") + "2003, 60, 70, 1200, \n")
+    assert_clean(found)
+    assert found.left_out[0].lines == (42,)
+
+
+def test_one_name_stays_one_label_however_it_is_encoded(read):
+    names = ["Süd".encode(), "Süd".encode(), "Su\N{COMBINING DIAERESIS}d".encode(), "Süd".encode("cp1252")]
+    rows = [line.encode() + b"," + name for line, name in zip(LINES, names, strict=False)]
+    found = read(b"\n".join([HEADER.encode() + b",maker", *rows]))
+    assert found.table.labels("maker").categories.tolist() == ["Süd"]
+
+
 def test_excels_sep_line(read):
     assert_clean(read("sep=;\r\n" + CLEAN.to_csv(index=False, sep=";", decimal=",")))
 
@@ -235,6 +248,7 @@ def damaged_workbook():
         (CSV[:-14].encode(), "line 41.*truncated"),
         (f'{CSV}2003,"60,70'.encode(), "never closed"),
         (HEADER.encode(), "no rows"),
+        (f"{CSV}Источник".encode("cp1251"), "line 42.*UTF-8"),
         ("\n".join(LINES).encode(), "no column year"),
         (f"{CSV}2003,60,5,70,1200,900\n".encode(), "line 42.*6 cells"),
         (f"{CSV}2003,60,60-80,1200,900\n".encode(), "line 42, column 'hub_height_m'.*not a number"),

@@ -78,6 +78,12 @@ def test_a_path_in_a_file_equals_its_growth_rate(onshore):
     assert "path_interpolated" in codes(by_file)
 
 
+def test_a_whole_number_as_growth_does_not_overflow(onshore):
+    assert (
+        tc.forecast(onshore, growth=1, horizon=80).path == tc.forecast(onshore, growth=1.0, horizon=80).path
+    )
+
+
 def test_an_assumed_path_and_a_long_horizon_are_flagged(onshore):
     found = tc.forecast(onshore, horizon=27)
     assert {"growth_assumed", "long_horizon"} <= codes(found)

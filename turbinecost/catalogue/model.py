@@ -212,4 +212,6 @@ class Model:
         if not self.settings.scale:
             return level
         central_cost = self._term_costs(vectors)[0].sum(axis=1)
-        return level - np.log(central_cost) - 2 * np.log(self.d_ref_m(vectors) / self.central_diameter_m)
+        # A step of the delta method past mu = 1 can leave a negative cost, and so no interval.
+        log_cost = np.log(np.where(central_cost > 0, central_cost, np.nan))
+        return level - log_cost - 2 * np.log(self.d_ref_m(vectors) / self.central_diameter_m)

@@ -120,7 +120,8 @@ def prepare(problem: Problem, *, is_variant: bool) -> tuple[Problem, Floats]:
     """The problem with its rival starts and any Huber threshold, and the vector for `refit` to start from."""
     vector, rivals = starting_vectors(problem)
     problem = replace(problem, rival_starts=rivals, huber_threshold=_huber_threshold(problem, vector))
-    if not is_variant:
+    # A freed shape has long curved valleys, which lmfit follows better.
+    if not is_variant or problem.model.settings.free:
         with np.errstate(all="ignore"):
             vector = _through_lmfit(problem, vector)
     # The Huber threshold is a multiple of the residuals' scale, so the two are found in turns.

@@ -18,7 +18,7 @@ from turbinecost.results import LEVEL, Estimate, Progress, known
 _MOST_CLUSTERS = 5000
 _LARGEST_LOG = 700
 _FEWEST_YEARS_FOR_BLOCKS = 6
-# Classical errors of derived quantities are differences over this part of a standard error.
+# Classical errors of derived quantities are differences over this part of a standard error, or of 1.
 _DELTA_STEP = 1e-4
 # The draws that succeed are a selected lot. Past one tail's worth of failures, they could hide a whole end.
 _MOST_FAILED_DRAWS = (1 - LEVEL) / 2
@@ -101,10 +101,12 @@ def classical(problem: Problem, solution: Solutions, row_count: int) -> Replicat
     variance = problem.weight @ residuals**2 / max(degrees_of_freedom, 1)
     strength, directions = np.linalg.eigh(inverse_curvature((derivatives * problem.weight) @ derivatives.T))
     vectors = vector[None].repeat(len(free) + 1, axis=0)
-    vectors[1:, free] += _DELTA_STEP * (directions * np.sqrt(variance * np.maximum(strength, 0))).T
+    root = (directions * np.sqrt(variance * np.maximum(strength, 0))).T
+    step = _DELTA_STEP / max(1.0, float(np.abs(root).max()))
+    vectors[1:, free] += step * root
     multiplicity = np.ones((len(vectors), problem.cluster.max() + 1), dtype=np.uint8)
     return Replicates(
-        "classical", vectors, multiplicity, _DELTA_STEP**-2, degrees_of_freedom * solution.converged[0]
+        "classical", vectors, multiplicity, step**-2, degrees_of_freedom * solution.converged[0]
     )
 
 

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import unicodedata
+
 EURO = "EUR"
 
 # Units for one euro, as fixed when each currency gave way to it.
@@ -56,5 +58,5 @@ BY_WORD |= {word: code for code, words in _NAMES.items() for word in words.split
 
 def currency_code(text: str) -> str:
     """The ISO code or shared symbol of a known currency. Any other name stands for itself."""
-    word = "".join(char for char in text.casefold() if char not in " .-")
+    word = "".join(char for char in unicodedata.normalize("NFKC", text).casefold() if char not in " .-")
     return BY_WORD.get(word, text.strip().upper())

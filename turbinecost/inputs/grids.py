@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import unicodedata
 from abc import ABC, abstractmethod
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -20,7 +21,7 @@ def cell_text(cell: Any) -> str:
         if pd.isna(cell) is True:
             return ""
         cell = str(int(cell) if isinstance(cell, float) and cell.is_integer() else cell)
-    return " ".join(cell.replace("\ufeff", "").replace("\u200b", "").split())
+    return " ".join(unicodedata.normalize("NFC", cell).replace("\ufeff", "").replace("\u200b", "").split())
 
 
 @dataclass(frozen=True)

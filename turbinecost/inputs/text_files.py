@@ -46,6 +46,25 @@ def _declared_encoding(content: bytes) -> str | None:
     return None
 
 
+def _western(content: bytes, file: str) -> str:
+    """Windows-1252, or UTF-8 with a few such bytes pasted into it."""
+    text = content.decode(errors="surrogateescape")
+    strays = len(re.findall("[\udc80-\udcff]", text))
+    if len(re.findall("[^\0-\x7f]", text)) > 2 * strays:
+        return re.sub(
+            "[\udc80-\udcff]", lambda stray: bytes([ord(stray[0]) - 0xDC00]).decode("cp1252", "replace"), text
+        )
+    # No Western word has four accented letters in a row.
+    if foreign := re.search(rb"[\xc0-\xff]{2}[\xa1-\xff]{2}", content):
+        raise InputError(
+            "The text is in neither UTF-8, UTF-16 nor Windows-1252.",
+            "Save it as UTF-8.",
+            file=file,
+            line=content.count(b"\n", 0, foreign.start()) + 1,
+        )
+    return content.decode("cp1252", errors="replace")
+
+
 def _as_utf8(raw: bytes, file: str) -> tuple[bytes, bool]:
     """The text in UTF-8 without a mark and with line feeds, and whether it was such text or nearly."""
     content = raw
@@ -64,7 +83,7 @@ def _as_utf8(raw: bytes, file: str) -> tuple[bytes, bool]:
                 raise InputError(
                     "The text is truncated or damaged inside a character.", SAVE_AGAIN, file=file
                 ) from None
-            content = content.decode("cp1252", errors="replace").encode()
+            content = _western(content, file).encode()
     content = content.removesuffix(b"\x1a")
     if b"\0" in content or re.search(rb"[\x01-\x08\x0e-\x1a]", content[:_SNIFF_BYTES]):
         raise not_text
@@ -187,7 +206,8 @@ class _TextBody(Body):
                     sep=self.separator,
                     index_col=False,
                     skip_blank_lines=False,
-                    skipinitialspace=True,
+                    # Slow, and needed only before a quotation mark: other cells are trimmed later.
+                    skipinitialspace=b'"' in self._grid.content,
                     keep_default_na=False,
                     na_values=[""],
                     **options,

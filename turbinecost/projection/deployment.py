@@ -64,7 +64,7 @@ def deployment_of(
     ahead = np.arange(1, (horizon or DEFAULT_HORIZON) + 1)
     return Deployment(
         history.year[-1] + ahead,
-        history.capacity[-1] * (1 + growth) ** ahead,
+        history.capacity[-1] * (1.0 + growth) ** ahead,
         growth,
         warnings=tuple(notices),
     )

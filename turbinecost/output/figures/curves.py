@@ -106,6 +106,8 @@ def _diameters(sizes: Optimum, ax: Axes, *, shade: bool) -> Floats:
         min([seen[0], *(0.6 * each for each in optima)]),
         max([seen[1], *(1.4 * each for each in optima)]),
     )
+    if low == high:
+        low, high = 0.8 * low, 1.2 * high
     if fit and shade and (low, high) != seen:
         ax.axvspan(
             low, seen[0], color=GREY, alpha=0.15, linewidth=0, label="No rotors of this size in the data"
