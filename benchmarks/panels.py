@@ -9,7 +9,7 @@ import turbinecost
 from benchmarks.tools import holds, over_seeds, print_table, share, take_turns
 
 PANELS = 1000
-_COVARIANCES = ("classical", "clustered", "driscoll-kraay")
+_COVARIANCES = ("jackknife", "clustered", "driscoll-kraay", "classical")
 _TRUE_MODEL = {"learning": ["capacity_mw", "world_capacity_mw"], "rd": "rd_million"}
 # Section 5.1 of Witajewski-Baltvilks, Verdolini and Tavoni (2015): k = OMEGA c + GAMMA z, c = DELTA z + t.
 OMEGA, GAMMA, DELTA = -2.0, 1.0, -0.25
@@ -45,7 +45,7 @@ def _curve_trial(units: int, autocorrelation: float, seed: int) -> list[bool]:
 
 def _curve_row(units: int, autocorrelation: float) -> list[object]:
     shares = list(map(share, np.array(over_seeds(partial(_curve_trial, units, autocorrelation), PANELS)).T))
-    return [units, autocorrelation, shares[0], shares[1] if units > 1 else "n/a", shares[-1]]
+    return [units, autocorrelation, shares[0], shares[1] if units > 1 else "n/a", *shares[-2:]]
 
 
 def _two_stage_trial(years: int, seed: int) -> list[float]:

@@ -70,6 +70,11 @@ def t_quantile(degrees_of_freedom: float, level: float = LEVEL) -> float:
     return float(ndtri(upper) if math.isinf(degrees_of_freedom) else stdtrit(degrees_of_freedom, upper))
 
 
+def block_length(year_count: int) -> int:
+    """Of the block jackknife: a quarter of the years. Shorter runs hold too little autocorrelation."""
+    return max(2, round(year_count / 4))
+
+
 @dataclass(frozen=True)
 class Notice:
     """A warning: a stable code for programs, and a message in plain words."""

@@ -116,6 +116,37 @@ def test_influence_equals_real_refits(panel, options):
     assert [by_unit.lowest, by_unit.highest] == approx([min(without_units), max(without_units)])
 
 
+@pytest.mark.parametrize("effects", ["unit", "year", "both", "none"])
+def test_the_jackknife_equals_refits_without_each_unit(panel, effects):
+    rows = panel.drop(index=[20, 21, 100])
+    found = tc.curve(rows, effects=effects, **ONE).coefficients["capacity_mw"]
+    refits = [
+        values(tc.curve(rows[rows["country"] != unit], effects=effects, **ONE).coefficients)
+        for unit in rows["country"].unique()
+    ]
+    assert found.se == approx(np.sqrt(11 * np.mean((np.array(refits) - found.value) ** 2)))
+
+
+def test_the_jackknife_of_a_series_leaves_out_runs_of_years(panel):
+    one = panel.query("country == 'Country 01' and year > 2000")
+    found, logs = tc.curve(one, **ONE), np.log(one[["capacity_mw", "cost_per_kw"]].to_numpy())
+    refits = np.array(
+        [np.polyfit(*np.delete(logs, range(start, start + 5), axis=0).T, 1)[0] for start in range(16)]
+    )
+    slope = found.coefficients["capacity_mw"]
+    assert (slope.se, found.intervals.degrees_of_freedom) == (
+        approx(np.sqrt(3 * np.mean((refits - slope.value) ** 2))),
+        3,
+    )
+
+
+def test_a_driver_of_one_unit_alone_gets_no_jackknife_error(panel):
+    panel["local"] = panel["gas_price"] * (panel["country"] == "Country 05")
+    found = tc.curve(panel, linear=["local"], **ONE).coefficients
+    assert found["local"].se is None
+    assert found["capacity_mw"].se > 0
+
+
 def test_cochrane_orcutt_finds_rho_and_godfrey_its_absence():
     panel = tc.simulate_panel(30, years="1900:2020", cost_elasticity=0, autocorrelation=0.7)
     assert tc.curve(panel, **TRUE_MODEL).tests["godfrey"].p_value < 1e-6
@@ -161,6 +192,7 @@ def test_errors_and_their_degrees_of_freedom_are_stated(panel):
 def test_an_error_that_is_zero_by_construction_is_withheld(panel):
     found = tc.curve(panel, only=["Country 01", "Country 02"], effects="both", **ONE)
     assert found.coefficients["capacity_mw"].se is None
+    assert found.standard_errors["clustered"]["capacity_mw"] is None
 
 
 def test_warnings_of_the_data(panel):

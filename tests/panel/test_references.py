@@ -56,7 +56,9 @@ def test_tests_of_2sls_match_aer(holed, stored):
 
 def test_one_series_matches_r(panel, stored):
     r, one = stored["series"], {"only": ["Country 01"]}
-    assert errors(tc.curve(panel, **one, **TWO_FACTORS).coefficients) == approx(r["newey_west"], rel=1e-8)
+    assert errors(tc.curve(panel, se="driscoll-kraay", **one, **TWO_FACTORS).coefficients) == approx(
+        r["newey_west"], rel=1e-8
+    )
     found = tc.curve(panel, se="classical", **one, **TWO_FACTORS)
     assert list(found.variance_inflation.values()) == approx(r["inflation"])
     for name in ("godfrey", "reset"):

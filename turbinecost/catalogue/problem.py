@@ -110,10 +110,16 @@ def _columns(sample: Sample, model: Model, rows: Codes) -> Floats:
     """The size curve's terms and then the adjusted price, each as one row of the result."""
     settings = model.settings
     log_gain = log_energy_gain(sample.hub_height_m[rows], settings.shear)
-    log_ratio = np.log(sample.rotor_diameter_m[rows] / model.central_diameter_m)
-    terms = np.exp(np.outer(model.exponents - 2, log_ratio) - settings.rating_share * log_gain)
-    price = sample.price_per_kw[rows] / model.price_unit * np.exp(-settings.capacity_factor_share * log_gain)
-    return np.vstack([terms, price])
+    ratio = sample.rotor_diameter_m[rows] / model.central_diameter_m
+    inverse, by_height = 1 / ratio, np.exp(-settings.rating_share * log_gain)
+    columns = np.empty((len(model.exponents) + 1, len(ratio)))
+    # numpy has quick paths for the small whole powers of the built-in structures.
+    for column, power in zip(columns, (model.exponents - 2).tolist(), strict=False):
+        np.multiply(ratio**power if power >= 0 else inverse**-power, by_height, out=column)
+    columns[-1] = (
+        sample.price_per_kw[rows] / model.price_unit * np.exp(-settings.capacity_factor_share * log_gain)
+    )
+    return columns
 
 
 def _triangles(sample: Sample, model: Model, order: Codes, ends: Codes) -> Floats:

@@ -14,7 +14,9 @@ from turbinecost.catalogue.settings import SPECIFIC_POWER, Settings
 from turbinecost.engineering.size import Floats, specific_power_w_per_m2
 from turbinecost.errors import InputError
 from turbinecost.inputs.catalogue import CAPACITY_COLUMN, Catalogue
+from turbinecost.inputs.columns import LAST_YEAR
 from turbinecost.inputs.left_out import LeftOut, RowFilter, nothing_left
+from turbinecost.inputs.periods import Period
 from turbinecost.results import listed
 
 Codes = NDArray[np.intp]
@@ -28,17 +30,14 @@ class Factor:
 
     codes: Codes
     levels: tuple[str, ...]
+    counts: Codes
 
     @classmethod
     def of(cls, codes: NDArray[np.integer], names: pd.Index | range) -> Factor:
-        occurs = np.bincount(codes) > 0
-        return cls(
-            (np.cumsum(occurs) - 1)[codes], tuple(str(names[i]) for i in np.flatnonzero(occurs).tolist())
-        )
-
-    @cached_property
-    def counts(self) -> Codes:
-        return np.bincount(self.codes)
+        counts = np.bincount(codes)
+        occurs = counts > 0
+        positions = codes.astype(np.intp, copy=False) if occurs.all() else (np.cumsum(occurs) - 1)[codes]
+        return cls(positions, tuple(str(names[i]) for i in np.flatnonzero(occurs).tolist()), counts[occurs])
 
     @property
     def commonest(self) -> int:
@@ -92,7 +91,8 @@ def select(catalogue: Catalogue, settings: Settings) -> Sample:
     """Apply the settings' filters. Every row that goes is counted, with its reason."""
     table, file = catalogue.table, catalogue.table.origin.name
     rows = RowFilter(table.lines)
-    rows.require(settings.years.holds(catalogue.year), f"outside the years {settings.years}")
+    if settings.years != Period():
+        rows.require(settings.years.holds(catalogue.year), f"outside the years {settings.years}")
     for aside in settings.without_years:
         rows.require(catalogue.year != aside, f"the year {aside} is set aside")
     rows.require(
@@ -112,7 +112,8 @@ def select(catalogue: Catalogue, settings: Settings) -> Sample:
     if not rows.keep.any():
         raise nothing_left(left_out, file)
     years = rows.kept(catalogue.year)
-    year = Factor.of(years - years.min(), range(years.min(), years.max() + 1))
+    first = int(years.min())
+    year = Factor.of(years - first, range(first, LAST_YEAR + 1))
     factors = {name: Factor.of(rows.kept(column.codes), column.categories) for name, column in labels.items()}
     factors["year"] = year
     sample = Sample(

@@ -13,7 +13,7 @@ from turbinecost.catalogue.problem import Problem
 from turbinecost.catalogue.solver import Solutions, inverse_curvature, refit
 from turbinecost.engineering.size import Floats
 from turbinecost.errors import InputError
-from turbinecost.results import LEVEL, Estimate, Progress, known
+from turbinecost.results import LEVEL, Estimate, Progress, block_length, known
 
 _MOST_CLUSTERS = 5000
 _LARGEST_LOG = 700
@@ -114,11 +114,6 @@ def leave_out(count: int, run: int = 1) -> NDArray[np.uint8]:
     """Multiplicities that leave out each run of consecutive units in turn."""
     offset = np.arange(count, dtype=np.int16) - np.arange(count - run + 1, dtype=np.int16)[:, None]
     return ((offset < 0) | (offset >= run)).astype(np.uint8)
-
-
-def block_length(year_count: int) -> int:
-    """A quarter of the years. Shorter runs hold too little of the autocorrelation."""
-    return max(2, round(year_count / 4))
 
 
 def resample(

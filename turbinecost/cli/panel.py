@@ -226,7 +226,8 @@ def two_stage(
         ),
     ] = None,
     se: Annotated[
-        str | None, option("Of stage 1: clustered (default), driscoll-kraay or classical.", panel=INTERVALS)
+        str | None,
+        option("Of stage 1: jackknife (default), clustered, driscoll-kraay or classical.", panel=INTERVALS),
     ] = None,
     draws: Annotated[int | None, option("Of the bootstrap. Default: 2000.", panel=INTERVALS)] = None,
     seed: SeedOption = 0,

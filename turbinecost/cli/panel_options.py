@@ -52,9 +52,7 @@ Ar1Option = Annotated[bool, option("Correct for AR(1) errors, by Cochrane-Orcutt
 NoLogOption = Annotated[bool, option("Take the columns as they stand.", "--no-log", panel=MODEL)]
 SeOption = Annotated[
     str | None,
-    option(
-        "clustered (a panel's default), driscoll-kraay (a series' default) or classical.", panel=INTERVALS
-    ),
+    option("jackknife (default), clustered, driscoll-kraay or classical.", panel=INTERVALS),
 ]
 BandwidthOption = Annotated[int | None, option("The lags of Driscoll-Kraay errors.", panel=INTERVALS)]
 

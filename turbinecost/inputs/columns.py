@@ -60,7 +60,7 @@ class Column:
         if getattr(self.cells.dtype, "storage", None) == "python" and self.cells.dtype == "str":
             # One currency on every row is common, and comparing is several times as fast as hashing.
             texts = np.asarray(self.cells)
-            if len(texts) and texts[0] == texts[-1] and (texts == texts[0]).all():
+            if len(texts) and texts[0] == texts[-1] and texts.tolist().count(texts[0]) == len(texts):
                 return np.zeros(len(texts), dtype=np.int8), [texts[0]]
         try:
             codes, distinct = pd.factorize(self.cells)
@@ -137,9 +137,9 @@ class Column:
         if values is None:
             values = self._spread((_period(cell_text(cell)) for cell in self._distinct[1]), np.nan)
         low, high = (FIRST_YEAR, LAST_YEAR) if calendar else (-1e6, 1e6)
-        bad = (values < low) | (values > high)
-        if self.cells.dtype.kind not in "iu":
-            bad |= np.floor(values) < values
+        if self.cells.dtype.kind in "iu" and low <= values.min() and values.max() <= high:
+            return values
+        bad = (values < low) | (values > high) | (np.floor(values) < values)
         if bad.any():
             raise self.error(
                 bad, "is not a year.", "Write years with four digits, such as 1998, or as dates that do."
@@ -155,7 +155,7 @@ class Column:
                 spellings.setdefault(text.casefold(), text)
         code_of = {key: code for code, key in enumerate(spellings)}
         new_codes = [*(code_of.get(text.casefold(), -1) for text in texts), -1]
-        codes = np.array(new_codes, dtype=np.min_scalar_type(-len(new_codes)))[self._distinct[0]]
+        codes = np.array(new_codes, dtype=np.min_scalar_type(-len(new_codes))).take(self._distinct[0])
         return pd.Categorical.from_codes(
             codes, pd.Index(list(spellings.values()), dtype=object), validate=False
         )

@@ -38,7 +38,7 @@ def curve(
     trend: bool = False,
     ar1: bool = False,
     log: bool = True,
-    se: str | None = None,
+    se: str = "jackknife",
     bandwidth: int | None = None,
     **options: Unpack[PanelOptions],
 ) -> Curve:
@@ -61,7 +61,7 @@ def curve(
     trend : add ln(time), with time 1 in the sample's first year.
     ar1 : iterated Cochrane-Orcutt within units.
     log : False takes every column as it stands, which gives coefficients but no rates.
-    se : "clustered" by unit (a panel's default), "driscoll-kraay" (a series' default) or "classical".
+    se : "jackknife" (over units, or runs of years in a series), "clustered", "driscoll-kraay" or "classical".
     bandwidth : the lags of Driscoll-Kraay errors. By default floor(4 (years / 100)^(2/9)).
     options : unit, time, only, years, leave_out, capacity, and the reading and money options of `fit`.
     """

@@ -5,6 +5,7 @@ After Witajewski-Baltvilks, Verdolini and Tavoni (2015).
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Unpack
@@ -22,7 +23,17 @@ from turbinecost.panel.effects import group_means, group_sums
 from turbinecost.panel.result import Curve, fit_curve
 from turbinecost.panel.sample import draw_sample
 from turbinecost.panel.specification import Specification, Variable
-from turbinecost.results import LEVEL, Estimate, Notice, Result, as_names, counted, estimates_frame, listed
+from turbinecost.results import (
+    LEVEL,
+    Estimate,
+    Notice,
+    Result,
+    as_names,
+    counted,
+    estimates_frame,
+    listed,
+    t_quantile,
+)
 
 DEFAULT_DRAWS = 2000
 _FEWEST_YEARS, _FEW_YEARS, _WEAK_F = 5, 15, 10.0
@@ -103,11 +114,19 @@ def _year_weights(generator: np.random.Generator, count: int, block: int) -> Flo
     return np.bincount(drawn.ravel()[:count], minlength=count).astype(float)
 
 
-def _percentiles(value: float, draws: Floats) -> Estimate:
+def _percentiles(value: float, draws: Floats, blocks: float) -> Estimate:
+    """Stretched as Student's t stretches the normal, since a few blocks give too narrow a spread."""
     usable, tail = draws[np.isfinite(draws)], (1 - LEVEL) / 2
     if len(usable) < (1 - tail) * len(draws):
         return Estimate(value)
-    return Estimate(value, usable.std(ddof=1), *np.quantile(usable, [tail, 1 - tail]))
+    unbiased = math.sqrt(blocks / (blocks - 1))
+    ends = (
+        (np.quantile(usable, [tail, 1 - tail]) - value)
+        * unbiased
+        * t_quantile(blocks - 1)
+        / t_quantile(math.inf)
+    )
+    return Estimate(value, unbiased * usable.std(ddof=1), *(value + ends))
 
 
 def two_stage(
@@ -118,7 +137,7 @@ def two_stage(
     linear: Sequence[str] = (),
     cost: str = COST,
     cost_file: Source | None = None,
-    se: str | None = None,
+    se: str = "jackknife",
     draws: int = DEFAULT_DRAWS,
     seed: int = 0,
     **options: Unpack[PanelOptions],
@@ -192,7 +211,8 @@ def two_stage(
         )
         draw[:] = stages.slope(totals, weights), stages.slope(actual, weights)
 
-    slope, plain = _percentiles(b, slopes[:, 0]), _percentiles(ols_b, slopes[:, 1])
+    blocks = min(len(years) / block, priced.sum())
+    slope, plain = _percentiles(b, slopes[:, 0], blocks), _percentiles(ols_b, slopes[:, 1], blocks)
     rate, failed = learning_rate_estimate(slope), int(np.isnan(slopes[:, 0]).sum())
     rows = zip(
         years.tolist(),
@@ -208,7 +228,7 @@ def two_stage(
         b=slope,
         ols_learning_rate=learning_rate_estimate(plain),
         ols_b=plain,
-        b_minus_ols_b=_percentiles(b - ols_b, slopes[:, 0] - slopes[:, 1]),
+        b_minus_ols_b=_percentiles(b - ols_b, slopes[:, 0] - slopes[:, 1], blocks),
         first_stage=first,
         series=tuple(WorldYear(*row) for row, has_cost in zip(rows, priced, strict=True) if has_cost),
         draws=draws,

@@ -14,7 +14,7 @@ from turbinecost.panel.misspecification import FIRST_STAGE
 from turbinecost.panel.specification import LEARNING
 from turbinecost.results import Estimate, Notice, counted, listed
 
-_FEW_CLUSTERS, _FEW_YEARS = 20, 25
+_FEW_CLUSTERS, _FEW_YEARS = 20, 50
 _HIGH_INFLATION, _WEAK_F = 10.0, 10.0
 _MUCH_WIDER = 1.5
 _OFTEN = 0.25
@@ -89,11 +89,15 @@ def _not_cumulative(equation: Equation, name: str) -> Iterator[Notice]:
 
 def _intervals(equation: Equation) -> Iterator[Notice]:
     design = equation.regression.design
-    if design.se == "clustered" and design.cluster_count < _FEW_CLUSTERS:
+    if design.is_by_unit and design.cluster_count < _FEW_CLUSTERS:
         yield Notice(
             "few_clusters",
-            f"The errors rest on {counted(design.cluster_count, 'cluster')}. With so few, clustered "
-            "intervals are themselves uncertain and tend to be too narrow; some cannot be given at all.",
+            f"The errors rest on {counted(design.cluster_count, 'cluster')}. With so few, "
+            + (
+                "clustered intervals are too narrow: use --se jackknife."
+                if design.se == "clustered"
+                else "the intervals are themselves uncertain, and some cannot be given at all."
+            ),
         )
     if design.se == "driscoll-kraay" and design.year_count < _FEW_YEARS:
         yield Notice(
@@ -101,7 +105,7 @@ def _intervals(equation: Equation) -> Iterator[Notice]:
             f"The errors rest on {design.year_count} years. With so few, "
             "Driscoll-Kraay and Newey-West intervals tend to be too narrow.",
         )
-    if design.se == "clustered" and (
+    if design.is_by_unit and (
         lone := [each.name for each in equation.specification.regressors if each.only_unit]
     ):
         yield Notice(
@@ -128,11 +132,11 @@ def _other_errors(
 
 def _errors(equation: Equation, tests: Mapping[str, Hypothesis]) -> Iterator[Notice]:
     design, rejected = equation.regression.design, {key for key, test in tests.items() if test.rejects}
-    if "godfrey" in rejected and design.se != "clustered":
+    if "godfrey" in rejected and not design.is_by_unit:
         advice = "even after the AR(1) correction" if equation.specification.ar1 else "so try --ar1"
         yield Notice(
             "autocorrelated_years",
-            f"Errors persist from year to year, {advice}. {design.se.title()} intervals are then too narrow, "
+            f"Errors persist from year to year, {advice}. The intervals may then be too narrow, "
             "and trending series can fit by chance: see stationarity.",
         )
     if "pesaran_cd" in rejected and design.se != "driscoll-kraay":

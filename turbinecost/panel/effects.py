@@ -39,6 +39,7 @@ class Effects:
         self.has_units, self.has_years = kind in ("unit", "both"), kind in ("year", "both")
         demeaned_by = unit if self.has_units else year if self.has_years else np.zeros_like(unit)
         self._group = np.unique(demeaned_by, return_inverse=True)[1]
+        self._sizes = np.bincount(self._group)
         self._basis = np.empty((len(unit), 0))
         if kind == "both":
             years = dummies(year)
@@ -50,9 +51,9 @@ class Effects:
         return demeaned - self._basis @ (self._basis.T @ demeaned)
 
     def leverage(self) -> Floats:
-        return 1 / np.bincount(self._group)[self._group] + (self._basis**2).sum(axis=1)
+        return 1 / self._sizes[self._group] + (self._basis**2).sum(axis=1)
 
-    def hat(self, rows: NDArray[np.intp]) -> Floats:
-        """The block of the effects' hat matrix among these rows."""
-        group, basis = self._group[rows], self._basis[rows]
-        return (group[:, None] == group) / np.bincount(self._group)[group] + basis @ basis.T
+    def basis_at(self, rows: NDArray[np.intp]) -> Floats:
+        """Those rows of an orthonormal basis of the effects, without its columns that are zero there."""
+        group = self._group[rows]
+        return np.hstack([dummies(group) / np.sqrt(self._sizes[group])[:, None], self._basis[rows]])

@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from turbinecost.engineering.size import Floats
 from turbinecost.errors import InputError
+from turbinecost.panel.deletions import Deletions
 from turbinecost.panel.effects import Effects
 from turbinecost.panel.regression import ROUNDING, Design, Regression, independent, regress, usual_bandwidth
 from turbinecost.panel.sample import Sample
@@ -37,11 +38,9 @@ def design_of(sample: Sample, specification: Specification) -> Design:
     panel = sample.panel
     unit, year = np.unique(panel.unit[sample.rows], return_inverse=True)[1], panel.year[sample.rows]
     is_series = not unit.any()
-    se = specification.se or ("driscoll-kraay" if is_series else "clustered")
+    se = specification.se
     if is_series and se == "clustered":
-        raise InputError(
-            "One series is one cluster, which gives no error.", "Use --se driscoll-kraay or classical."
-        )
+        raise InputError("One series is one cluster, which gives no error.", "Use another --se.")
     if is_series and specification.effects in ("year", "both"):
         raise InputError("Year effects explain all of a single series.", "Drop --effects, or add units.")
     year_count, bandwidth = len(np.unique(year)), specification.bandwidth
@@ -50,7 +49,14 @@ def design_of(sample: Sample, specification: Specification) -> Design:
     if bandwidth is not None and bandwidth >= year_count - 1 > 0:
         raise InputError(f"--bandwidth {bandwidth} spans all {year_count} years.", "Give a shorter one.")
     effects = Effects(specification.effects, unit, year)
-    return Design(unit, year, effects, se, usual_bandwidth(year_count) if bandwidth is None else bandwidth)
+    return Design(
+        unit,
+        year,
+        effects,
+        Deletions.of(unit, effects),
+        se,
+        usual_bandwidth(year_count) if bandwidth is None else bandwidth,
+    )
 
 
 def is_absorbed(raw: Floats, effects: Effects) -> NDArray[np.bool_]:

@@ -37,9 +37,13 @@ def chi_squared(name: str, null: str, statistic: SupportsFloat, degrees: int) ->
     return Hypothesis(name, null, float(statistic), f"chi2({degrees})", chdtrc(degrees, statistic))
 
 
-def fisher(name: str, null: str, statistic: SupportsFloat, restrictions: int, degrees: int) -> Hypothesis:
+def fisher(name: str, null: str, statistic: SupportsFloat, restrictions: int, degrees: float) -> Hypothesis:
     return Hypothesis(
-        name, null, float(statistic), f"F({restrictions}, {degrees})", fdtrc(restrictions, degrees, statistic)
+        name,
+        null,
+        float(statistic),
+        f"F({restrictions}, {round(degrees, 1):g})",
+        fdtrc(restrictions, degrees, statistic),
     )
 
 

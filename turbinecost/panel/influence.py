@@ -5,10 +5,8 @@ from __future__ import annotations
 import numpy as np
 
 from turbinecost.engineering.size import Floats
+from turbinecost.panel.deletions import SINGULAR
 from turbinecost.panel.equation import Equation
-
-_SINGULAR = 1e-10
-_LONGEST_UNIT = 500
 
 
 def _columns(equation: Equation) -> tuple[Floats, Floats]:
@@ -22,9 +20,9 @@ def _solve(equation: Equation, products: Floats) -> Floats:
     x = np.arange(1, 1 + equation.regression.x.shape[1])
     z = np.setdiff1d(np.arange(1, products.shape[1]), x[equation.endogenous])
     zx, zy = products[:, z][:, :, x], products[:, z, :1]
-    weighted = zx.mT @ np.linalg.pinv(products[:, z][:, :, z], hermitian=True, rtol=_SINGULAR)
+    weighted = zx.mT @ np.linalg.pinv(products[:, z][:, :, z], hermitian=True, rtol=SINGULAR)
     normal = weighted @ zx
-    solvable = np.linalg.eigvalsh(normal)[:, 0] > _SINGULAR
+    solvable = np.linalg.eigvalsh(normal)[:, 0] > SINGULAR
     coefficients = np.full((len(products), len(x)), np.nan)
     coefficients[solvable] = np.linalg.solve(normal[solvable], (weighted @ zy)[solvable])[..., 0]
     return coefficients
@@ -33,19 +31,14 @@ def _solve(equation: Equation, products: Floats) -> Floats:
 def without_each_row(equation: Equation) -> Floats:
     columns, scale = _columns(equation)
     free = 1 - equation.regression.design.effects.leverage()
-    weighted = columns / np.where(free > _SINGULAR, free, np.inf)[:, None]
+    weighted = columns / np.where(free > SINGULAR, free, np.inf)[:, None]
     return _solve(equation, columns.T @ columns - weighted[:, :, None] * columns[:, None, :]) * scale
 
 
 def without_each_unit(equation: Equation) -> Floats:
-    (columns, scale), design = _columns(equation), equation.regression.design
-    lost = []
-    for rows in np.split(np.arange(len(columns)), np.flatnonzero(np.diff(design.unit)) + 1):
-        if len(rows) > _LONGEST_UNIT:
-            return np.full((design.unit_count, len(scale)), np.nan)
-        strength, directions = np.linalg.eigh(np.eye(len(rows)) - design.effects.hat(rows))
-        own = (directions[:, strength > _SINGULAR] / np.sqrt(strength[strength > _SINGULAR])).T @ columns[
-            rows
-        ]
-        lost.append(own.T @ own)
-    return _solve(equation, columns.T @ columns - np.array(lost)) * scale
+    """In the order of the design's deletions."""
+    columns, scale = _columns(equation)
+    return (
+        _solve(equation, columns.T @ columns - equation.regression.design.deletions.lost_products(columns))
+        * scale
+    )

@@ -94,7 +94,7 @@ def ladder(
     later_from: int | None = None,
     common_sample: bool = True,
     effects: str | None = None,
-    se: str | None = None,
+    se: str = "jackknife",
     bandwidth: int | None = None,
     **options: Unpack[PanelOptions],
 ) -> Ladder:

@@ -11,6 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from turbinecost.engineering.size import Floats
+from turbinecost.panel.deletions import SINGULAR, Deletions
 from turbinecost.panel.effects import Effects, group_sums
 from turbinecost.panel.hypotheses import Hypothesis, fisher
 from turbinecost.results import Estimate
@@ -42,6 +43,7 @@ class Design:
     unit: NDArray[np.intp]  # from 0, without gaps
     year: NDArray[np.int64]
     effects: Effects
+    deletions: Deletions
     se: str
     bandwidth: int
 
@@ -49,10 +51,14 @@ class Design:
     def unit_count(self) -> int:
         return int(self.unit.max()) + 1
 
-    @cached_property
+    @property
     def cluster_count(self) -> int:
-        """A unit's only row is all spent on its effect, so it adds no cluster."""
-        return int((np.bincount(self.unit) > self.effects.has_units).sum())
+        return len(self.deletions.rows) if self.unit_count > 1 else 1
+
+    @property
+    def is_by_unit(self) -> bool:
+        """Whether the errors treat each unit as one cluster."""
+        return self.se in ("jackknife", "clustered") and self.unit_count > 1
 
     @cached_property
     def year_count(self) -> int:
@@ -92,10 +98,14 @@ class Regression:
         return bool(np.linalg.norm(self.residuals) <= ROUNDING * np.linalg.norm(self.y))
 
     @property
-    def degrees_of_freedom(self) -> int:
+    def degrees_of_freedom(self) -> float:
         design = self.design
-        groups = {"clustered": design.cluster_count, "driscoll-kraay": design.year_count}.get(design.se)
-        return self.residual_degrees if groups is None else min(groups - 1, self.residual_degrees)
+        of_method = {
+            "jackknife": design.deletions.degrees_of_freedom,
+            "clustered": design.cluster_count - 1,
+            "driscoll-kraay": design.year_count - 1,
+        }
+        return min(of_method.get(design.se, math.inf), self.residual_degrees)
 
     def under(self, se: str) -> Regression:
         return replace(self, design=replace(self.design, se=se))
@@ -110,12 +120,26 @@ class Regression:
         return self._bread * (self.residuals @ self.residuals) / self.residual_degrees
 
     @cached_property
+    def _jackknife(self) -> tuple[Floats, Floats]:
+        """The covariance, and how far each direction depends on one deletion alone. A first stage is held."""
+        sizes, deletions = np.linalg.norm(self.projected, axis=0), self.design.deletions
+        columns = np.column_stack([self.projected / sizes, self.residuals])
+        left = columns.T @ columns - deletions.lost_products(columns)
+        strength, directions = np.linalg.eigh(left[:, :-1, :-1])
+        inverse = (directions / np.where(strength > SINGULAR, strength, np.inf)[:, None]) @ directions.mT
+        shifts = (inverse @ left[:, :-1, -1:])[..., 0] / sizes
+        lost = ((directions * (strength <= SINGULAR)[:, None]) @ directions.mT).sum(axis=0)
+        return deletions.variance_factor * shifts.T @ shifts, lost
+
+    @cached_property
     def covariance(self) -> Floats:
         from statsmodels.stats.sandwich_covariance import S_hac_simple
 
         design, n = self.design, len(self.y)
         if design.se == "classical":
             return self._classical
+        if design.se == "jackknife":
+            return self._jackknife[0]
         scores = self.projected * self.residuals[:, None]
         if design.se == "clustered":
             sums, count = group_sums(design.unit, scores), design.cluster_count
@@ -134,6 +158,11 @@ class Regression:
             return False
         if self.is_exact:
             return True
+        if (
+            self.design.se == "jackknife"
+            and (self._jackknife[1].diagonal()[restrictions.any(axis=0)] > ROUNDING).any()
+        ):
+            return False
         chosen, classical = (
             restrictions @ each @ restrictions.T for each in (self.covariance, self._classical)
         )

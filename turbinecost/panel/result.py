@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 
 import numpy as np
 import pandas as pd
@@ -30,7 +30,7 @@ class Errors:
     """How the intervals were made."""
 
     method: str
-    degrees_of_freedom: int
+    degrees_of_freedom: float
     clusters: int | None
     bandwidth: int | None
 
@@ -152,7 +152,7 @@ def _influence(equation: Equation, rates: list[str]) -> list[Influence]:
     if several:
         refits["unit"] = (
             influence.without_each_unit(equation),
-            [panel.units[i] for i in np.unique(panel.unit[rows])],
+            [panel.units[panel.unit[rows[own[0]]]] for own in equation.regression.design.deletions.rows],
         )
     found = []
     for name in rates:
@@ -190,7 +190,7 @@ def fit_curve(sample: Sample, specification: Specification) -> Curve:
         se: {name: each.coefficient(i) for i, name in enumerate(names)} for se, each in by_method.items()
     }
     coefficients = dict(estimates[design.se])
-    if design.se == "clustered":
+    if design.is_by_unit:
         # One unit's own slope rests on one cluster, whose residuals it has fitted away.
         lone = [each.name for each in specification.regressors if each.only_unit]
         coefficients |= {name: estimates["driscoll-kraay"][name] for name in lone}
@@ -215,7 +215,7 @@ def fit_curve(sample: Sample, specification: Specification) -> Curve:
         intervals=Errors(
             design.se,
             regression.degrees_of_freedom,
-            design.cluster_count if design.se == "clustered" else None,
+            design.cluster_count if design.is_by_unit else None,
             design.bandwidth if design.se == "driscoll-kraay" else None,
         ),
         standard_errors={
@@ -223,7 +223,7 @@ def fit_curve(sample: Sample, specification: Specification) -> Curve:
         },
         units=tuple(panel.units[code] for code in np.unique(panel.unit[sample.rows])),
         years=tuple(np.unique(design.year).tolist()),
-        settings=replace(specification, se=design.se),
+        settings=specification,
         interpolated=sample.interpolated,
         source=panel.table.origin,
         inputs={"panel": panel.table.origin, **panel.side_files},

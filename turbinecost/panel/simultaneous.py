@@ -61,7 +61,7 @@ def diffusion(
     instruments: Sequence[str] = (),
     slope_dummies: Sequence[str] = (),
     ar1: bool = False,
-    se: str | None = None,
+    se: str = "jackknife",
     bandwidth: int | None = None,
     **options: Unpack[PanelOptions],
 ) -> Diffusion:

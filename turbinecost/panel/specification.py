@@ -12,7 +12,7 @@ from turbinecost.panel.stocks import DEPRECIATION, PATENT_LAG, RD_LAG, Stock
 from turbinecost.results import listed
 
 EFFECTS = ("unit", "year", "both", "none")
-COVARIANCES = ("classical", "clustered", "driscoll-kraay")
+COVARIANCES = ("jackknife", "classical", "clustered", "driscoll-kraay")
 TREND = "trend"
 _LINEAR = "linear:"
 LEARNING, SEARCHING, SCALE, DRIVER = "learning", "searching", "scale", "driver"
@@ -103,8 +103,6 @@ def instrument_variables(panel: Panel, instruments: Sequence[str], *, lagged: bo
 
 @dataclass(frozen=True)
 class Specification:
-    """`se` None is clustered for a panel and Driscoll-Kraay, which is Newey-West, for one series."""
-
     dependent: Variable
     regressors: tuple[Variable, ...]
     endogenous: tuple[str, ...] = ()  # among the regressors' names
@@ -112,13 +110,12 @@ class Specification:
     effects: str = "unit"
     trend: bool = False
     ar1: bool = False
-    se: str | None = None
+    se: str = "jackknife"
     bandwidth: int | None = None
 
     def __post_init__(self) -> None:
         require_choice("--effects", self.effects, EFFECTS)
-        if self.se is not None:
-            require_choice("--se", self.se, COVARIANCES)
+        require_choice("--se", self.se, COVARIANCES)
         if self.bandwidth is not None:
             require_between("--bandwidth", self.bandwidth, 0, 1000)
         if not self.names:

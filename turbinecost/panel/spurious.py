@@ -25,7 +25,8 @@ from turbinecost.results import Notice, Result, as_names, counted, known, listed
 
 DEFAULT_DRAWS = 999
 _FEW_UNITS, _SPARE_YEARS = 5, 4
-_NUMBERS_PER_BATCH = 2_000_000
+_NUMBERS_PER_BATCH = 20_000_000
+_DRAWS_FOR_POWER = 250
 
 
 @dataclass(frozen=True)
@@ -75,9 +76,9 @@ class _Bootstrap:
     ) -> list[tuple[float, float | None, float | None]]:
         """Each statistic's value, p-value and power."""
 
-        def simulated(pull: float) -> Floats:
+        def simulated(pull: float, all_signs: Floats) -> Floats:
             batches = np.array_split(
-                self.signs, 1 + len(self.signs) * sum(map(len, series)) // _NUMBERS_PER_BATCH
+                all_signs, 1 + len(all_signs) * sum(map(len, series)) // _NUMBERS_PER_BATCH
             )
             units = list(zip(series, drivers, self.columns, strict=True))
             return np.hstack(
@@ -96,8 +97,8 @@ class _Bootstrap:
         with np.errstate(divide="ignore", invalid="ignore"):
             observed, null, other = (
                 statistics([y[None] for y in series])[:, 0],
-                simulated(0.0),
-                simulated(PULL),
+                simulated(0.0, self.signs),
+                simulated(PULL, self.signs[:_DRAWS_FOR_POWER]),
             )
         if not np.isfinite(observed).all():
             raise InputError(

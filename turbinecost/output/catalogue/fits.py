@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from turbinecost.catalogue.result import Fit
 from turbinecost.catalogue.settings import Settings
-from turbinecost.catalogue.uncertainty import block_length
 from turbinecost.output.document import (
     Document,
     Table,
@@ -16,7 +15,7 @@ from turbinecost.output.document import (
     significant,
     with_interval,
 )
-from turbinecost.results import Estimate, counted, listed
+from turbinecost.results import Estimate, block_length, counted, listed
 
 
 def interval_method(fit: Fit) -> str:

@@ -21,7 +21,7 @@ from turbinecost.panel.hypotheses import Hypothesis
 from turbinecost.panel.result import Curve
 from turbinecost.panel.simultaneous import Diffusion
 from turbinecost.panel.specification import LEARNING, TREND, Variable
-from turbinecost.results import Estimate, counted, listed, public_fields
+from turbinecost.results import Estimate, block_length, counted, listed, public_fields
 
 _EFFECTS = {
     "unit": "unit effects",
@@ -40,13 +40,16 @@ def errors_text(curve: Curve) -> str:
     errors = curve.intervals
     method = "Classical errors"
     if errors.clusters is not None:
-        method = f"Errors clustered by unit ({counted(errors.clusters, 'cluster')})"
+        how = "Jackknife errors," if errors.method == "jackknife" else "Errors"
+        method = f"{how} clustered by unit ({counted(errors.clusters, 'cluster')})"
+    elif errors.method == "jackknife":
+        method = f"Jackknife errors over runs of {block_length(curve.n)} years"
     elif errors.bandwidth is not None:
         method = (
             f"{'Driscoll-Kraay' if len(curve.units) > 1 else 'Newey-West'} errors with "
             f"{counted(errors.bandwidth, 'lag')}"
         )
-    return f"{method}; t with {counted(errors.degrees_of_freedom, 'degree')} of freedom."
+    return f"{method}; t with {round(errors.degrees_of_freedom, 1):g} degrees of freedom."
 
 
 def effects_text(curve: Curve) -> str:
@@ -252,7 +255,8 @@ def two_stage_document(result: TwoStage) -> Document:
         ],
         in_percent(rates),
         [
-            f"{data}, {result.n} years. Percentile intervals from {result.draws:,} draws (seed "
+            f"{data}, {result.n} years. Percentile intervals, widened for the few blocks, "
+            f"from {result.draws:,} draws (seed "
             f"{result.seed}) of units and of {result.block_years}-year blocks, through both stages. "
             "The rate is 1 - 2^b."
         ],
