@@ -301,3 +301,73 @@ def test_a_dataframe_is_not_changed():
     frame = CLEAN.astype(str)
     tc.fit(frame)
     pd.testing.assert_frame_equal(frame, CLEAN.astype(str))
+
+
+@pytest.mark.parametrize(
+    ("content", "warning"),
+    [
+        (f"{HEADER},note\n{LINES[0]},x\n" + "\n".join(LINES[1:]) + "\n", "fewer cells than the header"),
+        (f"{CSV}2003,60,70,1200,95", "not truncated"),
+        (
+            "year,diameter,hub height,rating (MW),price per kW\n1998,60,60,1.500,900\n1999,60,60,1.300,850\n",
+            "decimal point",
+        ),
+    ],
+    ids=["short rows", "cut number", "assumed point"],
+)
+def test_doubtful_files_are_read_with_a_warning(read, content, warning):
+    assert warning in " ".join(notice.message for notice in read(content).table.warnings)
+
+
+def test_a_year_merged_over_its_turbines(tmp_path):
+    with pd.ExcelWriter(tmp_path / "prices.xlsx", engine="xlsxwriter") as book:
+        CLEAN.set_index(["year", "manufacturer"]).to_excel(book)
+    assert_clean(read_catalogue(tmp_path / "prices.xlsx"))
+    with pytest.raises(tc.InputError, match="no sheet 'Preise'"):
+        read_catalogue(tmp_path / "prices.xlsx", sheet="Preise")
+
+
+def test_a_year_typed_once_for_its_turbines_is_refused():
+    with pytest.raises(tc.InputError, match="not carried down"):
+        tc.fit(CLEAN.assign(year=CLEAN["year"].mask(CLEAN["year"].duplicated())))
+
+
+def test_columns_by_position_and_with_a_unit_among_other_words():
+    frame = CLEAN.assign(hub_height_m=CLEAN["hub_height_m"] / 0.3048)
+    frame.columns = ["when", "D", "Tower as quoted, ft", "rating", "ask", "maker"]
+    chosen = {
+        "year": "#1",
+        "rotor_diameter_m": "D",
+        "hub_height_m": "Tower as quoted, ft",
+        "price_per_kw": "ask",
+    }
+    assert_clean(read_catalogue(frame, columns=chosen))
+    with pytest.raises(tc.InputError, match="no column 'E'"):
+        read_catalogue(frame, columns=chosen | {"rotor_diameter_m": "E"})
+
+
+def test_units_in_the_cells():
+    cells = [f"{kw / 1000:.4f} MW" if kw > 500 else f"{kw} kW" for kw in CLEAN["rated_power_kw"]]
+    assert_clean(read_catalogue(CLEAN.assign(rated_power_kw=cells)))
+    with pytest.raises(tc.InputError, match="one unit"):
+        tc.fit(CLEAN.assign(order=cells), drivers=["order"])
+
+
+def test_a_price_level_that_no_turbine_has_is_flagged():
+    assert "not that of a wind turbine" in said(
+        tc.fit(CLEAN.assign(price_per_kw=CLEAN["price_per_kw"] / 1000, currency="EUR"))
+    )
+
+
+@pytest.mark.parametrize(
+    ("shares", "message"), [([50, 30], "sum to 80"), ([90, None], "is no value"), ([110, -10], "share")]
+)
+def test_a_bad_cost_structure(shares, message):
+    with pytest.raises(tc.InputError, match=message):
+        tc.fit(CLEAN, structure=pd.DataFrame({"Bauteil": ["a", "b"], "Anteil": shares, "Exponent": [3, 1]}))
+
+
+def test_side_files_take_the_same_forms(tmp_path):
+    world = tc.load_dataset("world_wind_capacity").iloc[:, :2].set_axis(["År", "Verden"], axis=1)
+    world.to_excel(tmp_path / "world.xlsx", index=False, startrow=2)
+    assert tc.fit(CLEAN, capacity=tmp_path / "world.xlsx").b == tc.fit(CLEAN).b

@@ -87,6 +87,7 @@ def test_returns_to_scale():
     found = tc.curve(panel, scale="mean_rating_kw", **ONE)
     assert found.returns_to_scale.value == approx(1.25)
     assert found.elasticities["capacity_mw"].value == approx(-0.125)
+    assert "Returns to scale: 1.250" in tc.to_text(found)
 
 
 def test_elasticity_has_the_delta_methods_error(panel):
@@ -249,3 +250,21 @@ def test_duplicates_are_refused_by_line(panel):
         tc.curve(pd.concat([panel, panel.loc[[10]]]), **ONE)
     with pytest.raises(tc.InputError, match="--unit"):
         tc.curve(panel.rename(columns={"country": "firm"}), **ONE)
+
+
+def test_errors_that_explode_refuse_the_ar1_correction():
+    years = np.arange(25)
+    series = pd.DataFrame(
+        {"year": 1990 + years, "capacity": 2 + np.sin(years), "cost": np.exp(1.3**years / 100)}
+    )
+    with pytest.raises(tc.InputError, match=r"unit root.*stationarity"):
+        tc.curve(series, ar1=True)
+
+
+def test_a_slope_dummy_of_an_endogenous_column_is_instrumented_too(panel):
+    found = tc.curve(
+        panel, instruments=["linear:policy_index"], slope_dummies=["capacity_mw:Country 02"], **ONE
+    )
+    alone = tc.curve(panel, instruments=["linear:policy_index"], only=["Country 02"], **ONE)
+    assert sum(values(found.coefficients)) == approx(alone.coefficients["capacity_mw"].value)
+    assert "several_endogenous" in codes(found)

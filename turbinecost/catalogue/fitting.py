@@ -6,7 +6,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from functools import cache
 from pathlib import Path
-from typing import TypedDict, Unpack
+from typing import Unpack
 
 from turbinecost.catalogue.result import Fit, fit_catalogue
 from turbinecost.catalogue.settings import (
@@ -20,7 +20,7 @@ from turbinecost.engineering.size import DEFAULT_MU
 from turbinecost.engineering.structures import DEFAULT_STRUCTURE, STRUCTURES, Component, CostStructure
 from turbinecost.errors import InputError
 from turbinecost.inputs.catalogue import CAPACITY_COLUMN, read_catalogue
-from turbinecost.inputs.money import MoneyOptions
+from turbinecost.inputs.money import MoneyOptions, ReadingOptions
 from turbinecost.inputs.periods import Period, Years
 from turbinecost.inputs.side_files import ComponentTable, YearlySeries, read_capacity, read_components
 from turbinecost.inputs.table import Source
@@ -29,7 +29,7 @@ from turbinecost.results import Progress, as_names
 SIMULATED_CATALOGUE = "bundled:simulated_catalogue"
 
 
-class FitOptions(TypedDict, total=False):
+class FitOptions(ReadingOptions, total=False):
     """The keywords of `fit`, for the functions that pass them on."""
 
     weighting: str
@@ -51,14 +51,6 @@ class FitOptions(TypedDict, total=False):
     cluster: str
     draws: int
     seed: int
-    columns: Mapping[str, str] | None
-    sheet: str | int | None
-    decimal: str | None
-    currency: str | None
-    exchange_rates: Source | None
-    deflator: Source | None
-    base_year: int | None
-    price_year: int | None
     implausible: str
     progress: Progress | None
 

@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from typing import TypedDict
 
 import numpy as np
 from numpy.typing import NDArray
@@ -18,6 +19,19 @@ from turbinecost.inputs.units import Unit
 from turbinecost.results import Notice, counted, listed
 
 MONEY_COLUMNS = ("currency", "price_year")
+
+
+class ReadingOptions(TypedDict, total=False):
+    """The keywords by which every analysis reads its table and its money."""
+
+    columns: Mapping[str, str] | None
+    sheet: str | int | None
+    decimal: str | None
+    currency: str | None
+    exchange_rates: Source | None
+    deflator: Source | None
+    base_year: int | None
+    price_year: int | None
 
 
 @dataclass(frozen=True)

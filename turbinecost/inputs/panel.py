@@ -6,7 +6,7 @@ import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import TypedDict, Unpack
+from typing import Unpack
 
 import numpy as np
 from numpy.typing import NDArray
@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 from turbinecost.engineering.size import Floats
 from turbinecost.errors import InputError
 from turbinecost.inputs.left_out import LeftOut, RowFilter, nothing_left
-from turbinecost.inputs.money import MONEY_COLUMNS, MoneyOptions, real_money
+from turbinecost.inputs.money import MONEY_COLUMNS, MoneyOptions, ReadingOptions, real_money
 from turbinecost.inputs.periods import Period, Years
 from turbinecost.inputs.side_files import read_capacity
 from turbinecost.inputs.table import InputTable, Origin, Source, read_table
@@ -26,7 +26,7 @@ COST, CAPACITY = "cost_per_kw", "cumulative_capacity_mw"
 _ONE_UNIT = "all"
 
 
-class PanelOptions(TypedDict, total=False):
+class PanelOptions(ReadingOptions, total=False):
     """How every analysis of a panel or a series reads its table.
 
     unit : the column that names the country or other unit. By default a header such as country,
@@ -46,14 +46,6 @@ class PanelOptions(TypedDict, total=False):
     years: Years
     leave_out: str | None
     capacity: Source | None
-    columns: Mapping[str, str] | None
-    sheet: str | int | None
-    decimal: str | None
-    currency: str | None
-    exchange_rates: Source | None
-    deflator: Source | None
-    base_year: int | None
-    price_year: int | None
 
 
 @dataclass(frozen=True)

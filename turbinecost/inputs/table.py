@@ -155,9 +155,6 @@ class InputTable:
     def headers(self) -> Sequence[str]:
         return self._cells.header.cells
 
-    def has(self, name: str) -> bool:
-        return self._cells.find(name) is not None
-
     def _position(self, name: str) -> int:
         position = self._cells.find(name)
         if position is None:

@@ -5,7 +5,6 @@ After Witajewski-Baltvilks, Verdolini and Tavoni (2015).
 
 from __future__ import annotations
 
-import math
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Unpack
@@ -23,8 +22,8 @@ from turbinecost.panel.effects import group_means, group_sums
 from turbinecost.panel.result import Curve, fit_curve
 from turbinecost.panel.sample import draw_sample
 from turbinecost.panel.specification import Specification, Variable
+from turbinecost.panel.stages import Stages, percentiles
 from turbinecost.results import (
-    LEVEL,
     Estimate,
     Notice,
     Result,
@@ -32,7 +31,6 @@ from turbinecost.results import (
     counted,
     estimates_frame,
     listed,
-    t_quantile,
 )
 
 DEFAULT_DRAWS = 2000
@@ -74,59 +72,6 @@ class TwoStage(Result):
     def to_frame(self) -> pd.DataFrame:
         names = ("learning_rate", "b", "ols_learning_rate", "ols_b", "b_minus_ols_b")
         return estimates_frame({name: getattr(self, name) for name in names})
-
-
-@dataclass(frozen=True)
-class _Stages:
-    """Both stages under any weights of units and years. Codes count from 0."""
-
-    unit: NDArray[np.intp]
-    year: NDArray[np.intp]
-    columns: Floats  # ln capacity, then the drivers
-    log_cost: Floats  # by year; NaN in a year that only the first stage has
-
-    def fitted_totals(self, unit_weights: Floats, year_weights: Floats) -> Floats:
-        """Every unit stays in the sum: the world is no sample. Only the slopes come from the drawn units."""
-        weights = year_weights[self.year]
-        totals = np.bincount(self.unit, weights)
-        means = (group_sums(self.unit, self.columns * weights[:, None]).T / np.where(totals > 0, totals, 1)).T
-        within = self.columns - means[self.unit]
-        products = (within.T * (weights * unit_weights[self.unit])) @ within
-        if np.linalg.matrix_rank(products[1:, 1:]) < len(products) - 1:
-            return np.full(len(year_weights), np.nan)
-        log_fitted = means[self.unit, 0] + within[:, 1:] @ np.linalg.solve(products[1:, 1:], products[1:, 0])
-        return group_sums(self.year, np.exp(np.where(weights > 0, log_fitted, 0).clip(-600, 600)))
-
-    def slope(self, totals: Floats, year_weights: Floats) -> float:
-        used = (year_weights > 0) & ~np.isnan(self.log_cost)
-        if used.sum() < 2:
-            return np.nan
-        x, weights = np.log(totals[used]), year_weights[used]
-        x -= np.average(x, weights=weights)
-        spread = weights @ x**2
-        return float(weights @ (x * self.log_cost[used]) / spread) if spread > 1e-18 else np.nan
-
-
-def _year_weights(generator: np.random.Generator, count: int, block: int) -> Floats:
-    """Circular blocks, which give the first and last years their full weight."""
-    starts = generator.integers(count, size=-(-count // block))
-    drawn = (starts[:, None] + np.arange(block)) % count
-    return np.bincount(drawn.ravel()[:count], minlength=count).astype(float)
-
-
-def _percentiles(value: float, draws: Floats, blocks: float) -> Estimate:
-    """Stretched as Student's t stretches the normal, since a few blocks give too narrow a spread."""
-    usable, tail = draws[np.isfinite(draws)], (1 - LEVEL) / 2
-    if len(usable) < (1 - tail) * len(draws):
-        return Estimate(value)
-    unbiased = math.sqrt(blocks / (blocks - 1))
-    ends = (
-        (np.quantile(usable, [tail, 1 - tail]) - value)
-        * unbiased
-        * t_quantile(blocks - 1)
-        / t_quantile(math.inf)
-    )
-    return Estimate(value, unbiased * usable.std(ddof=1), *(value + ends))
 
 
 def two_stage(
@@ -189,7 +134,7 @@ def two_stage(
             file=costs.table.origin.name,
         )
 
-    stages = _Stages(
+    stages = Stages(
         design.unit, year, sample.matrix([first.dependent, *first.coefficients], sample.rows), log_cost
     )
     units, every_year = design.unit_count, np.ones(len(years))
@@ -202,17 +147,10 @@ def two_stage(
         raise InputError(
             "The summed capacity never changes over the years with a cost.", "Choose other drivers or years."
         )
-    generator, block = np.random.default_rng(seed), round(len(years) ** (1 / 3))
-    slopes = np.empty((draws, 2))
-    for draw in slopes:
-        weights = _year_weights(generator, len(years), block)
-        totals = stages.fitted_totals(
-            generator.multinomial(units, np.full(units, 1 / units)).astype(float), weights
-        )
-        draw[:] = stages.slope(totals, weights), stages.slope(actual, weights)
-
+    block = round(len(years) ** (1 / 3))
+    slopes = stages.bootstrap(actual, draws, block, seed)
     blocks = min(len(years) / block, priced.sum())
-    slope, plain = _percentiles(b, slopes[:, 0], blocks), _percentiles(ols_b, slopes[:, 1], blocks)
+    slope, plain = percentiles(b, slopes[:, 0], blocks), percentiles(ols_b, slopes[:, 1], blocks)
     rate, failed = learning_rate_estimate(slope), int(np.isnan(slopes[:, 0]).sum())
     rows = zip(
         years.tolist(),
@@ -228,7 +166,7 @@ def two_stage(
         b=slope,
         ols_learning_rate=learning_rate_estimate(plain),
         ols_b=plain,
-        b_minus_ols_b=_percentiles(b - ols_b, slopes[:, 0] - slopes[:, 1], blocks),
+        b_minus_ols_b=percentiles(b - ols_b, slopes[:, 0] - slopes[:, 1], blocks),
         first_stage=first,
         series=tuple(WorldYear(*row) for row, has_cost in zip(rows, priced, strict=True) if has_cost),
         draws=draws,

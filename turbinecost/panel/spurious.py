@@ -20,13 +20,12 @@ from turbinecost.panel import autoregression, cointegration, unit_roots
 from turbinecost.panel.hypotheses import SIGNIFICANCE
 from turbinecost.panel.sample import Sample, draw_sample
 from turbinecost.panel.specification import Variable
-from turbinecost.panel.verdicts import PULL, PanelTest, UnitRoots, Verdict, verdict_on
-from turbinecost.results import Notice, Result, as_names, counted, known, listed, public_fields
+from turbinecost.panel.verdicts import PanelTest, UnitRoots, Verdict, verdict_on
+from turbinecost.panel.wild_bootstrap import WildBootstrap
+from turbinecost.results import Notice, Result, as_names, counted, listed, public_fields
 
 DEFAULT_DRAWS = 999
 _FEW_UNITS, _SPARE_YEARS = 5, 4
-_NUMBERS_PER_BATCH = 20_000_000
-_DRAWS_FOR_POWER = 250
 
 
 @dataclass(frozen=True)
@@ -57,64 +56,6 @@ class Stationarity(Result):
         return pd.DataFrame({"variable": name} | public_fields(test) for name, test in tests).rename(
             columns={"name": "test"}
         )
-
-
-@dataclass(frozen=True)
-class _Bootstrap:
-    """Signs are drawn by year and shared by all units, which keeps their common shocks common."""
-
-    signs: Floats
-    columns: Sequence[slice]  # each unit's years among them
-    trend: bool
-
-    def judge(
-        self,
-        statistics: Callable[[list[Floats]], Floats],
-        series: Sequence[Floats],
-        drivers: Sequence[Sequence[Floats]],
-        lags: int,
-    ) -> list[tuple[float, float | None, float | None]]:
-        """Each statistic's value, p-value and power."""
-
-        def simulated(pull: float, all_signs: Floats) -> Floats:
-            batches = np.array_split(
-                all_signs, 1 + len(all_signs) * sum(map(len, series)) // _NUMBERS_PER_BATCH
-            )
-            units = list(zip(series, drivers, self.columns, strict=True))
-            return np.hstack(
-                [
-                    statistics(
-                        [
-                            autoregression.simulate(y, x, lags, self.trend, signs[:, years], pull)
-                            for y, x, years in units
-                        ]
-                    )
-                    for signs in batches
-                    if len(signs)
-                ]
-            )
-
-        with np.errstate(divide="ignore", invalid="ignore"):
-            observed, null, other = (
-                statistics([y[None] for y in series])[:, 0],
-                simulated(0.0, self.signs),
-                simulated(PULL, self.signs[:_DRAWS_FOR_POWER]),
-            )
-        if not np.isfinite(observed).all():
-            raise InputError(
-                "A unit's series is too regular to test: its own past explains it exactly.",
-                "Leave it out with --only, or give fewer --lags.",
-            )
-        return [
-            (
-                value,
-                (1 + np.sum(~(draws > value))) / (1 + len(draws)),
-                known(np.mean(rivals < np.nanquantile(draws, SIGNIFICANCE))),
-            )
-            if np.isfinite(draws).mean() > 0.975
-            else (value, None, None)
-            for value, draws, rivals in zip(observed.tolist(), null, other, strict=True)
-        ]
 
 
 def stationarity(
@@ -165,7 +106,7 @@ def stationarity(
     )
     signs = np.random.default_rng(seed).choice([-1.0, 1.0], (draws, np.ptp(panel.year[sample.rows]) + 1))
     places = [slice(panel.year[run[0]] - first_year, panel.year[run[-1]] - first_year + 1) for run in runs]
-    bootstrap = _Bootstrap(signs, places, trend)
+    bootstrap = WildBootstrap(signs, places, trend)
     series = {name: [sample.values[name][run] for run in runs] for name in names}
     orders = {
         name: autoregression.common_lags(each, most, trend) if fixed is None else fixed
@@ -248,7 +189,7 @@ def _has_shocks(levels: Floats) -> bool:
 
 
 def _unit_roots(
-    bootstrap: _Bootstrap, series: Sequence[Floats], lags: int, most_by_aic: int | None
+    bootstrap: WildBootstrap, series: Sequence[Floats], lags: int, most_by_aic: int | None
 ) -> UnitRoots:
     trend, by_aic = bootstrap.trend, most_by_aic is not None
 

@@ -49,10 +49,10 @@ _TABLE_1 = (
     PublishedModel("VI", "Capacity, R&D stock", _TWO_FACTORS),
     PublishedModel("VII", "VI with scale", _WITH_SCALE),
     PublishedModel("VIII", "VII with feed-in price", _WITH_FEED_IN),
-    PublishedModel("IX", "I, capacity instrumented", ("capacity",), endogenous="capacity"),
-    PublishedModel("X", "VI, capacity instrumented", _TWO_FACTORS, endogenous="capacity"),
-    PublishedModel("XI", "VII, capacity instrumented", _WITH_SCALE, endogenous="capacity"),
-    PublishedModel("XII", "VIII, feed-in instrumented", _WITH_FEED_IN, endogenous="feed_in"),
+    PublishedModel("IX", "I by 2SLS", ("capacity",), endogenous="capacity"),
+    PublishedModel("X", "VI by 2SLS", _TWO_FACTORS, endogenous="capacity"),
+    PublishedModel("XI", "VII by 2SLS", _WITH_SCALE, endogenous="capacity"),
+    PublishedModel("XII", "VIII, feed-in by 2SLS", _WITH_FEED_IN, endogenous="feed_in"),
 )
 
 # Their variant I is variant II on an older release of the same R&D figures.

@@ -95,8 +95,8 @@ def verdict_on(roots: Mapping[str, UnitRoots], together: Mapping[str, PanelTest]
     if count:
         return Verdict(
             "mixed",
-            f"The evidence is mixed: only {count} of Westerlund's 4 tests find that {name} returns to a "
-            f"long-run relation with {drivers}. The curve may be spurious.",
+            f"The evidence is mixed: a long-run relation of {name} with {drivers} shows in only {count} "
+            "of Westerlund's 4 tests. The curve may be spurious.",
         )
     return _too_short(together.values(), "whether the curve is spurious", "the long-run relation") or Verdict(
         "maybe_spurious",

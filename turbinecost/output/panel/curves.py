@@ -119,6 +119,13 @@ def coefficient_table(curve: Curve, name: str = "coefficients", title: str = "")
         f"Elasticity of {key}, times the returns to scale: {with_interval(each, '', None)}."
         for key, each in curve.elasticities.items()
     ]
+    for key in curve.settings.with_role(LEARNING):
+        others = [
+            f"{method} {significant(errors[key], 3)}"
+            for method, errors in curve.standard_errors.items()
+            if method != curve.intervals.method and errors[key] is not None
+        ]
+        notes += [f"Other standard errors of {key}: {listed(others)}."] if others else []
     if len(curve.units) == 1 or curve.settings.effects == "none":
         notes.append(f"Constant: {significant(curve.intercepts[curve.units[0]], 6)}.")
     if curve.settings.trend:
@@ -166,9 +173,7 @@ def _test_sentences(curve: Curve) -> list[str]:
         )
     if (test := curve.tests.get("wu_hausman")) and test.p_value is not None:
         finding = "rejects" if test.rejects else "does not reject"
-        upshot = (
-            "the instruments are called for" if test.rejects else "there is no evidence against least squares"
-        )
+        upshot = "the instruments are called for" if test.rejects else "it does not call for the instruments"
         sentences.append(
             f"The Wu-Hausman test {finding} that {listed(curve.settings.endogenous)} is exogenous (p-value "
             f"{p_value_text(test.p_value)}): {upshot}."

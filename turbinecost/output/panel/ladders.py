@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import pandas as pd
+
 from turbinecost.output.document import (
     Document,
     Table,
@@ -22,20 +24,35 @@ def _rate(rate: Estimate) -> list[str]:
     return ["", ""] if rate.value is None else [percent(rate.value), interval(rate, 1, 100)]
 
 
-def _row(rung: Rung, with_instruments: bool) -> list[str]:
-    flat, instruments = rung.flat(), ["", ""]
-    if flat["first_stage_f"] is not None:
-        instruments = [number(flat["first_stage_f"]), p_value_text(flat["wu_hausman_p_value"])]
-    name = f"{rung.label}{' + trend' * (rung.trend and rung.label != '0')}"
+def _name(rung: Rung) -> str:
+    return f"{rung.label} + trend" if rung.trend and rung.label != "0" else rung.label
+
+
+def _row(rung: Rung) -> list[str]:
     rates = ["skipped", ""] if rung.skipped else _rate(rung.learning_rate)
     return [
-        name,
+        _name(rung),
         rung.description,
         f"{rung.n:,}" if rung.n else "",
         *rates,
         *_rate(rung.searching_rate),
-        *instruments * with_instruments,
     ]
+
+
+def _instrument_tables(result: Ladder) -> list[Table]:
+    rungs = [rung for rung in result.models if rung.curve and rung.curve.settings.endogenous]
+    flats = [rung.flat() for rung in rungs]
+    rows = [
+        [_name(rung), number(flat["first_stage_f"]), p_value_text(flat["wu_hausman_p_value"])]
+        for rung, flat in zip(rungs, flats, strict=True)
+    ]
+    data = pd.DataFrame(flats, columns=["model", "trend", "first_stage_f", "wu_hausman_p_value"])
+    notes = [
+        f"Data: {result.source.title}. F is the partial F of the excluded instruments. "
+        "A low Wu-Hausman p-value calls for them."
+    ]
+    header = ["Model", "First-stage F", "Wu-Hausman p-value"]
+    return [Table("ladder_instruments", "The instrumented models", header, rows, data, notes)] if rows else []
 
 
 def _findings(result: Ladder) -> list[str]:
@@ -55,7 +72,7 @@ def _findings(result: Ladder) -> list[str]:
     clear = sum((rung.learning_rate.low or 0) > 0 for rung in rated)
     return [
         f"Over {counted(len(rated), 'specification')}, the learning rate runs from {ends[0]} to {ends[1]}. "
-        f"Its interval lies above zero in {clear} of them."
+        f"Its interval lies above zero in {clear or 'none'} of them."
         + f" That leaves out {weak} with weak instruments."
         * bool(weak)
     ]
@@ -73,12 +90,6 @@ def ladder_document(result: Ladder) -> Document:
         f"The models of {citation}, fitted to {result.source.title}, not to their data. "
         f"{sample} With {effects_text(first)}. In the first model: {errors_text(first)}",
     ]
-    with_instruments = any(curve.settings.endogenous for curve in curves)
-    if with_instruments:
-        notes.append(
-            "F is the first stage's partial F of the excluded instruments. "
-            "A low Wu-Hausman p-value calls for them."
-        )
     for rung in result.models:
         if rung.curve and not rung.curve.learning_rates:
             notes.append(
@@ -103,8 +114,8 @@ def ladder_document(result: Ladder) -> Document:
     table = Table(
         "ladder",
         "Learning rates by specification",
-        header + ["F", "Wu-Hausman p"] * with_instruments,
-        [_row(rung, with_instruments) for rung in result.models],
+        header,
+        [_row(rung) for rung in result.models],
         in_percent(result.to_frame(), "learning_rate", "searching_rate"),
         notes,
         text_columns=(0, 1),
@@ -112,7 +123,7 @@ def ladder_document(result: Ladder) -> Document:
     return Document(
         f"Specifications compared on {result.source.title}",
         _findings(result),
-        [table],
+        [table, *_instrument_tables(result)],
         columns_read(result.source),
         result.warnings,
     )

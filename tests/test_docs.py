@@ -1,0 +1,52 @@
+"""The docs' commands run, and print what the docs quote."""
+
+import re
+import shlex
+import shutil
+from pathlib import Path
+
+import pytest
+
+import turbinecost as tc
+from turbinecost.cli.app import app
+
+ROOT = Path(__file__).parents[1]
+PAGES = [ROOT / "README.md", ROOT / "data" / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+
+
+def blocks(page):
+    return re.findall(r"^```(\w+)\n(.*?)^```", page.read_text(encoding="utf-8"), re.DOTALL | re.MULTILINE)
+
+
+@pytest.mark.parametrize("page", [page for page in PAGES if blocks(page)], ids=lambda page: page.name)
+def test_examples(page, run, tmp_path, monkeypatch):
+    monkeypatch.chdir(shutil.copytree(ROOT / "docs" / "example", tmp_path / "example"))
+    printed = ""
+    for language, text in blocks(page):
+        if language == "sh":
+            commands = [shlex.split(line) for line in text.replace("\\\n", " ").splitlines()]
+            assert {command[0] for command in commands} == {"turbinecost"}
+            printed = " ".join(word for command in commands for word in run(*command[1:]).stdout.split())
+        elif language == "python":
+            exec(text, {})
+        else:
+            for line in text.splitlines():
+                assert line in printed
+
+
+def test_the_examples_in_the_help_run(run, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    tc.simulate(200).to_excel("prices.xlsx", index=False)
+    for command in app.registered_commands:
+        if command.name != "report":
+            assert run(*shlex.split(command.callback.__doc__.partition("Example: turbinecost")[2])).output
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: str(page.relative_to(ROOT)))
+def test_links_lead_somewhere(page):
+    for target in re.findall(r'(?:\]\(|src=")([^)"#]+)', page.read_text(encoding="utf-8")):
+        assert (page.parent / target).exists(), target
+
+
+def test_the_template_fits():
+    assert tc.fit(ROOT / "docs" / "template.csv").n == 8
