@@ -44,6 +44,15 @@ def _escape_character(char: str) -> str:
 
 
 def escape(text: str) -> str:
+    # A long path may fold at its slashes.
+    words = (
+        _escape_word(word).replace("/", r"/\allowbreak{}" if len(word) > _LONG_TEXT else "/")
+        for word in text.split(" ")
+    )
+    return " ".join(words)
+
+
+def _escape_word(text: str) -> str:
     escaped = "".join(map(_escape_character, unicodedata.normalize("NFC", text)))
     return re.sub(r"(?<![\w-])-(?=\d)", "$-$", escaped)
 
@@ -76,7 +85,7 @@ def latex_table(table: Table) -> str:
         *(_row([escape(cell) for cell in row]) for row in table.rows),
         r"\bottomrule",
         r"\end{tabular}",
-        *([rf"\par\smallskip\parbox{{0.9\linewidth}}{{{notes}}}"] if notes else []),
+        *([rf"\par\smallskip\parbox{{0.9\linewidth}}{{\raggedright {notes}}}"] if notes else []),
         r"\end{table}",
     ]
     return "\n".join(lines) + "\n"
@@ -89,7 +98,7 @@ def latex_document(document: Document) -> str:
         r"\usepackage[a4paper,landscape,margin=18mm]{geometry}",
         r"\usepackage{booktabs}",
         r"\setlength{\parindent}{0pt}\setlength{\parskip}{4pt}",
-        r"\begin{document}",
+        r"\begin{document}\raggedright",
         rf"\section*{{{escape(document.title)}}}",
         *(escape(sentence) + "\n" for sentence in (*sentences, *document.details)),
         *map(latex_table, document.tables),
