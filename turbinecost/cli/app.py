@@ -1,5 +1,6 @@
 """The `turbinecost` command."""
 
+import gc
 import io
 import sys
 from typing import Annotated
@@ -50,4 +51,6 @@ def main() -> None:
     # A name that the console cannot show must not cost the user the result.
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")
+    # Loading the libraries makes many lasting objects, which the collector would scan again and again.
+    gc.set_threshold(100_000)
     app(prog_name="turbinecost")

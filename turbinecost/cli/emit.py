@@ -24,10 +24,12 @@ def tell(message: str) -> None:
 
 def progress() -> Progress:
     """Report long work on standard error, at most once a second. Short work stays quiet."""
-    last_told = time.monotonic()
+    last_told: float | None = None
 
     def report(task: str, done: int, total: int) -> None:
         nonlocal last_told
+        # The clock starts with the work, not while the libraries load.
+        last_told = last_told or time.monotonic()
         if time.monotonic() - last_told >= _QUIET_SECONDS:
             tell(f"{task}: {done:,} of {total:,}")
             last_told = time.monotonic()
