@@ -108,3 +108,10 @@ def test_drift_and_straight_lines_are_named(panel):
 def test_refusals(panel, options, message):
     with pytest.raises(tc.InputError, match=message):
         tc.stationarity(panel, **options)
+
+
+def test_only_a_cost_is_bound_by_its_currency(panel):
+    mixed = panel.assign(currency=np.where(panel["country"] < "Country 05", "USD", "GBP"))
+    assert tc.stationarity(mixed, variables=["capacity_mw"], draws=99).n == 372
+    with pytest.raises(tc.InputError, match="mix the currencies"):
+        tc.stationarity(mixed)

@@ -99,7 +99,7 @@ def test_a_catalogue_goes_through_its_price_index(run, run_json, tmp_path):
     assert by_file["path"][-1] == approx(direct["path"][-1])
     assert by_file["source"]["simulated"]
     assert by_file["cost_unit"] == direct["cost_unit"]
-    assert run_json("curve", tmp_path / "price_index.csv")["n"] == 13
+    assert run_json("curve", tmp_path / "price_index.csv")["n"] == tc.curve(tc.price_index()).n == 13
     assert tc.forecast(tc.fit(), growth=0.2).path[-1].median == approx(direct["path"][-1]["median"])
 
 

@@ -135,6 +135,14 @@ def _unit_code(label: str, units: Sequence[str], file: str) -> int:
     return folded.index(str(label).strip().casefold())
 
 
+def is_money(column: str, options: PanelOptions) -> bool:
+    """For a column that need not be a cost: whether its header or the user's options make it one."""
+    is_priced = any(
+        options.get(name) is not None for name in MoneyOptions.__annotations__ if name != "decimal"
+    )
+    return is_priced or match(COST, column) is not None
+
+
 def read_panel(
     source: Source, wanted: Sequence[str], *, cost: str | None = None, **options: Unpack[PanelOptions]
 ) -> Panel:
@@ -234,7 +242,12 @@ def _keyed(table: InputTable, only: Sequence[str], period: Period, *, calendar: 
             f"{units[unit[again]] if has_units else 'The year'} {panel.year[again]} is duplicated: "
             f"line {panel.table.lines[first]} has it too.",
             "Keep one row for each unit and year."
-            + " If the table holds several units, name their column with --unit." * (not has_units),
+            + (
+                f" If '{table.header('unit')}' does not name the units, give"
+                if has_units
+                else " For several units, give"
+            )
+            + " --unit COLUMN.",
             file=file,
             line=int(panel.table.lines[again]),
         )

@@ -14,11 +14,11 @@ from turbinecost.panel.result import Curve, fit_curve
 from turbinecost.panel.sample import draw_sample
 from turbinecost.panel.specification import DRIVER, LEARNING, SCALE, Specification, Variable
 from turbinecost.panel.stocks import DEPRECIATION
-from turbinecost.results import as_names
+from turbinecost.results import Result, as_names
 
 
 def curve(
-    source: Source,
+    source: Source | Result,
     *,
     cost: str = COST,
     learning: Sequence[str] = (CAPACITY,),
@@ -46,7 +46,7 @@ def curve(
 
     Parameters
     ----------
-    source : a path or DataFrame with one row for each unit and year.
+    source : a path or DataFrame with one row for each unit and year, or a price index.
     cost, learning : the column of cost, and those of cumulative experience.
     rd, patents : yearly flows, each built into a knowledge stock with a learning-by-searching rate.
     all_patents : makes `patents` a count per 1,000 of this column.
@@ -76,7 +76,8 @@ def curve(
         *linear,
         *parts.instrument_columns(instruments),
     ]
-    panel = read_panel(source, [name for name in wanted if name], cost=cost, **options)
+    table = source.to_frame() if isinstance(source, Result) else source
+    panel = read_panel(table, [name for name in wanted if name], cost=cost, **options)
     regressors = [
         *(Variable.of(panel, column, LEARNING) for column in learning),
         *parts.knowledge_variables(panel, rd, patents, all_patents, lag, depreciation),

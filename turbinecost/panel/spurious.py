@@ -14,7 +14,7 @@ from scipy.special import ndtr
 from turbinecost.engineering.size import Floats
 from turbinecost.errors import InputError, require_between
 from turbinecost.inputs.left_out import LeftOut
-from turbinecost.inputs.panel import COST, PanelOptions, read_panel
+from turbinecost.inputs.panel import COST, PanelOptions, is_money, read_panel
 from turbinecost.inputs.table import Origin, Source
 from turbinecost.panel import autoregression, cointegration, unit_roots
 from turbinecost.panel.hypotheses import SIGNIFICANCE
@@ -89,9 +89,11 @@ def stationarity(
     fixed = _fixed_lags(lags)
     require_between("--draws", draws, 99, 100_000)
     require_between("--seed", seed, 0, 2**63)
-    panel = read_panel(source, columns[1:], cost=columns[0], **options)
+    panel = read_panel(source, columns, cost=columns[0] if is_money(columns[0], options) else None, **options)
     tested = [Variable.of(panel, column, log=log) for column in columns]
     names = [each.name for each in tested]
+    if len(set(names)) < len(names):
+        raise InputError("Two variables are the same column.", "Name each column once.")
 
     def years_needed(order: int) -> int:
         spent = cointegration.regressor_count(len(names) - 1, order, trend) + order + 1
