@@ -82,6 +82,10 @@ class Notice:
     code: str
     message: str
 
+    def about(self, subject: str) -> Notice:
+        """The same warning, headed by the file or stage that it comes from."""
+        return Notice(self.code, f"{subject}: {self.message}")
+
 
 class Result(ABC):
     """Base of all results. Subclasses are frozen dataclasses.

@@ -108,8 +108,7 @@ def _sizes(state: FitState, d_ref: Estimate, d_min: Estimate) -> Iterator[Notice
         yield Notice(
             "no_cheapest_size",
             f"Price per kW {trend} with rotor size at least as fast as the cost structure allows, "
-            "so the data "
-            "give no reference diameter and no cheapest size. "
+            "so the data give no reference diameter and no cheapest size. "
             "The learning rate is that of the limiting curve.",
         )
     elif d_min.value is None:
@@ -207,8 +206,7 @@ def _autocorrelation(state: FitState) -> Iterator[Notice]:
         yield Notice(
             "autocorrelated_years",
             f"The years' residuals are autocorrelated (correlation {correlation:.2f}): "
-            "dear years follow dear "
-            f"years, and cheap ones cheap. {advice}",
+            f"dear years follow dear years, and cheap ones cheap. {advice}",
         )
 
 

@@ -19,11 +19,12 @@ from turbinecost.engineering.shear import DEFAULT_CAPACITY_FACTOR_SHARE, DEFAULT
 from turbinecost.engineering.size import DEFAULT_MU
 from turbinecost.engineering.structures import DEFAULT_STRUCTURE, STRUCTURES, Component, CostStructure
 from turbinecost.errors import InputError
-from turbinecost.inputs.catalogue import CAPACITY_COLUMN, read_catalogue
+from turbinecost.inputs.catalogue import read_catalogue
 from turbinecost.inputs.money import MoneyOptions, ReadingOptions
 from turbinecost.inputs.periods import Period, Years
 from turbinecost.inputs.side_files import ComponentTable, YearlySeries, read_capacity, read_components
 from turbinecost.inputs.table import Source
+from turbinecost.inputs.vocabulary import CAPACITY_COLUMN
 from turbinecost.results import Progress, as_names
 
 SIMULATED_CATALOGUE = "bundled:simulated_catalogue"

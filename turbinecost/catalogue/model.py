@@ -14,7 +14,7 @@ from functools import cached_property
 import numpy as np
 
 from turbinecost.catalogue.sample import Codes, Sample
-from turbinecost.catalogue.settings import Settings
+from turbinecost.catalogue.settings import MU_LIMITS, Settings
 from turbinecost.engineering.shear import log_energy_gain
 from turbinecost.engineering.size import Floats, cheapest_relative_diameter, log_minimiser
 
@@ -24,7 +24,7 @@ LOG_D_REF, MU, EXPONENT, LEVEL, CAPACITY, FIRST_DRIVER = range(6)
 
 # Beyond a thousand times the central diameter, or a thousandth of it, the curve is a pure power.
 LOG_D_REF_LIMIT = float(np.log(1000))
-_MU_LIMITS, _EXPONENT_LIMITS = (0.01, 1.0), (-10.0, 10.0)
+_EXPONENT_LIMITS = (-10.0, 10.0)
 
 
 @dataclass(frozen=True)
@@ -103,7 +103,7 @@ class Model:
     def limits(self) -> Floats:
         """The lower limits and the upper limits, as two rows."""
         linear = [(-np.inf, np.inf)] * (self.first_effect + len(self.effects) - LEVEL)
-        return np.array([(-LOG_D_REF_LIMIT, LOG_D_REF_LIMIT), _MU_LIMITS, _EXPONENT_LIMITS, *linear]).T
+        return np.array([(-LOG_D_REF_LIMIT, LOG_D_REF_LIMIT), MU_LIMITS, _EXPONENT_LIMITS, *linear]).T
 
     def neutral(self) -> Floats:
         """The vector of the given mu and exponent, with d_ref central and no other effect."""

@@ -237,8 +237,8 @@ def optimum(
         if fixed_cost is None and pricing.fit.currency != paper.CURRENCY:
             message = (
                 f"The fixed cost is the default of {paper.FIXED_COST:,.0f} a turbine, "
-                "taken in the catalogue's "
-                "currency. The paper meant 2003 euros: set your own with --fixed-cost."
+                "taken in the catalogue's currency. "
+                "The paper meant 2003 euros: set your own with --fixed-cost."
             )
             warnings.append(Notice("default_fixed_cost", message))
     return Optimum(

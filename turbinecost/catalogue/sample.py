@@ -13,10 +13,11 @@ from numpy.typing import NDArray
 from turbinecost.catalogue.settings import SPECIFIC_POWER, Settings
 from turbinecost.engineering.size import Floats, specific_power_w_per_m2
 from turbinecost.errors import InputError
-from turbinecost.inputs.catalogue import CAPACITY_COLUMN, Catalogue
+from turbinecost.inputs.catalogue import Catalogue
 from turbinecost.inputs.columns import LAST_YEAR
-from turbinecost.inputs.left_out import LeftOut, RowFilter, nothing_left
+from turbinecost.inputs.left_out import LeftOut, RowFilter
 from turbinecost.inputs.periods import Period
+from turbinecost.inputs.vocabulary import CAPACITY_COLUMN
 from turbinecost.results import listed
 
 Codes = NDArray[np.intp]
@@ -108,9 +109,8 @@ def select(catalogue: Catalogue, settings: Settings) -> Sample:
     capacity_mw = _capacity_mw(catalogue, settings, rows.keep)
     rows.require_positive(capacity_mw, "the cumulative capacity")
 
+    rows.require_some(file, catalogue.left_out)
     left_out = (*catalogue.left_out, *rows.left_out)
-    if not rows.keep.any():
-        raise nothing_left(left_out, file)
     years = rows.kept(catalogue.year)
     first = int(years.min())
     year = Factor.of(years - first, range(first, LAST_YEAR + 1))

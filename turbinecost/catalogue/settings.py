@@ -13,6 +13,8 @@ from turbinecost.inputs.periods import Period
 from turbinecost.inputs.side_files import YearlySeries
 from turbinecost.results import public_fields
 
+MU_LIMITS = (0.01, 1.0)
+
 SPECIFIC_POWER = "specific_power"
 WORLD_CAPACITY = "bundled:world_wind_capacity"
 DEFAULT_MIN_DIAMETER_M = 10.0
@@ -57,7 +59,7 @@ class Settings:
             require_choice(f"--{name}", getattr(self, name), choices)
         for name in self.free:
             require_choice("--free", name, ("mu", "exponent"))
-        require_between("--mu", self.mu, 0.01, 1)
+        require_between("--mu", self.mu, *MU_LIMITS)
         require_between("--shear", self.shear, 0, 1)
         require_between("--capacity-factor-share", self.capacity_factor_share, 0, 1)
         require_between("--draws", self.draws, 100, 100_000)

@@ -12,12 +12,12 @@ from numpy.typing import NDArray
 from turbinecost.engineering.size import Floats, specific_power_w_per_m2
 from turbinecost.errors import InputError, require_choice
 from turbinecost.inputs import plausibility
-from turbinecost.inputs.left_out import LeftOut, RowFilter, lines_text, nothing_left
+from turbinecost.inputs.left_out import LeftOut, RowFilter, lines_text
 from turbinecost.inputs.money import MONEY_COLUMNS, MoneyOptions, real_money
 from turbinecost.inputs.table import InputTable, Origin, Source, read_table
+from turbinecost.inputs.vocabulary import CAPACITY_COLUMN
 from turbinecost.results import Notice, counted
 
-CAPACITY_COLUMN = "cumulative_capacity_mw"
 SIZE_COLUMNS = ("rotor_diameter_m", "hub_height_m", "rated_power_kw")
 _PRICE, _PRICE_PER_KW = "price", "price_per_kw"
 
@@ -80,8 +80,7 @@ def read_catalogue(
     for name, values in zip(SIZE_COLUMNS, sizes, strict=True):
         rows.require_positive(values, name)
     rows.require_positive(table.measured(_PRICE)[0], "the price")
-    if not rows.keep.any():
-        raise nothing_left(rows.left_out, table.origin.name)
+    rows.require_some(table.origin.name)
 
     table = table.take(rows.keep) if rows.left_out else table
     years = rows.kept(year).astype(np.int64)
@@ -175,8 +174,6 @@ def _checked(
     warnings += plausibility.doubts(turbines, specific_power, sound.keep & checked, catalogue.currency)
     catalogue = replace(catalogue, warnings=tuple(warnings))
     if implausible == "drop" and sound.left_out:
-        left_out = (*catalogue.left_out, *sound.left_out)
-        if not sound.keep.any():
-            raise nothing_left(left_out, file)
-        return replace(catalogue.take(sound.keep), left_out=left_out)
+        sound.require_some(file, catalogue.left_out)
+        return replace(catalogue.take(sound.keep), left_out=(*catalogue.left_out, *sound.left_out))
     return catalogue

@@ -141,7 +141,6 @@ def _ragged_rows(body: Body, header: Row, is_data: NDArray[np.bool_], file: str)
     lines = body.lines[short]
     message = (
         f"{counted(len(lines), 'row')} with fewer cells than the header ({lines_text(lines, len(lines))}): "
-        "the "
-        "last cells are taken as blank. Check that no value has slipped into the wrong column."
+        "the last cells are taken as blank. Check that no value has slipped into the wrong column."
     )
     return [Notice("short_rows", message)]

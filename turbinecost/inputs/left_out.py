@@ -71,5 +71,10 @@ class RowFilter:
             self.require(~np.isnan(values), f"{name} is blank or missing")
             self.require(positive, f"{name} is zero or negative")
 
+    def require_some(self, file: str, earlier: Iterable[LeftOut] = ()) -> None:
+        """Refuse when no row is left. `earlier` are the rows that went before this filter."""
+        if not self.keep.any():
+            raise nothing_left((*earlier, *self.left_out), file)
+
     def kept(self, values: NDArray[_Kind]) -> NDArray[_Kind]:
         return values[self.keep] if self.left_out else values

@@ -13,16 +13,16 @@ from numpy.typing import NDArray
 
 from turbinecost.engineering.size import Floats
 from turbinecost.errors import InputError
-from turbinecost.inputs.left_out import LeftOut, RowFilter, nothing_left
+from turbinecost.inputs.left_out import LeftOut, RowFilter
 from turbinecost.inputs.money import MONEY_COLUMNS, MoneyOptions, ReadingOptions, real_money
 from turbinecost.inputs.periods import Period, Years
 from turbinecost.inputs.side_files import read_capacity
 from turbinecost.inputs.table import InputTable, Origin, Source, read_table
 from turbinecost.inputs.units import key_of
-from turbinecost.inputs.vocabulary import TERMS, match, unit_of
+from turbinecost.inputs.vocabulary import CAPACITY_COLUMN, TERMS, match, unit_of
 from turbinecost.results import Notice, as_names, listed
 
-COST, CAPACITY = "cost_per_kw", "cumulative_capacity_mw"
+COST = "cost_per_kw"
 _ONE_UNIT = "all"
 
 
@@ -88,10 +88,10 @@ class Panel:
         """A column of capacity in MW, if the table gives its unit."""
         if column in self.prepared:
             return self.prepared[column]
-        if unit_of(CAPACITY, self.table.header(column)) is None:
+        if unit_of(CAPACITY_COLUMN, self.table.header(column)) is None:
             return None
-        is_stated = any(unit.size for unit in self.table.measured(column, CAPACITY)[1])
-        return self.table.quantity(column, CAPACITY) if is_stated else None
+        is_stated = any(unit.size for unit in self.table.measured(column, CAPACITY_COLUMN)[1])
+        return self.table.quantity(column, CAPACITY_COLUMN) if is_stated else None
 
     def chosen_rows(self) -> RowFilter:
         """A filter that has left out what the user asked to."""
@@ -101,6 +101,11 @@ class Panel:
         for reason, flagged in self.flagged.items():
             rows.require(~flagged, reason)
         return rows
+
+    def in_order(self, rows: RowFilter) -> NDArray[np.intp]:
+        """The rows that passed, by unit, then year. There must be some."""
+        rows.require_some(self.table.origin.name)
+        return self.order[rows.keep[self.order]]
 
     @cached_property
     def order(self) -> NDArray[np.intp]:
@@ -152,7 +157,9 @@ def read_panel(
     money = MoneyOptions(**{name: options.get(name) for name in MoneyOptions.__annotations__})  # type: ignore[arg-type]
     capacity, flag = options.get("capacity"), options.get("leave_out")
     names = [
-        name for name in (cost, *wanted, flag) if name and not (capacity is not None and name == CAPACITY)
+        name
+        for name in (cost, *wanted, flag)
+        if name and not (capacity is not None and name == CAPACITY_COLUMN)
     ]
     chosen = {name: name for name in names if re.fullmatch(r"#\d+", name)} | dict(
         options.get("columns") or {}
@@ -170,7 +177,7 @@ def read_panel(
         sheet=options.get("sheet"),
         decimal=money.decimal,
     )
-    if CAPACITY in names and CAPACITY not in chosen:
+    if CAPACITY_COLUMN in names and CAPACITY_COLUMN not in chosen:
         _require_one_capacity(table)
     panel = _keyed(
         table,
@@ -182,14 +189,15 @@ def read_panel(
         flagged = np.nan_to_num(panel.table.numbers(flag)) != 0
         panel = replace(panel, flagged={f"flagged in {panel.name_of(flag)}": flagged})
     if capacity is not None:
-        if CAPACITY not in wanted:
+        if CAPACITY_COLUMN not in wanted:
             raise InputError(
-                "--capacity is given but plays no part.", f"Name it as the column {CAPACITY}, or drop it."
+                "--capacity is given but plays no part.",
+                f"Name it as the column {CAPACITY_COLUMN}, or drop it.",
             )
         series = read_capacity(capacity, decimal=money.decimal)
         panel = replace(
-            panel.with_column(CAPACITY, series.at(panel.year)),
-            table=panel.table.noting(f"{CAPACITY} comes from {series.origin.name}."),
+            panel.with_column(CAPACITY_COLUMN, series.at(panel.year)),
+            table=panel.table.noting(f"{CAPACITY_COLUMN} comes from {series.origin.name}."),
             side_files={"capacity": series.origin},
             notices=series.warnings,
         )
@@ -198,8 +206,8 @@ def read_panel(
 
 def _require_one_capacity(table: InputTable) -> None:
     """Domestic and world capacity give different rates, so the better-named one must not just win."""
-    rivals = [f"'{header}'" for header in table.headers if match(CAPACITY, header)]
-    if len(rivals) > 1 and key_of(table.origin.columns[CAPACITY]) != key_of(CAPACITY):
+    rivals = [f"'{header}'" for header in table.headers if match(CAPACITY_COLUMN, header)]
+    if len(rivals) > 1 and key_of(table.origin.columns[CAPACITY_COLUMN]) != key_of(CAPACITY_COLUMN):
         raise InputError(
             f"The columns {listed(rivals)} could each be the cumulative capacity.",
             "Name it: --learning COLUMN in curve, --capacity-column COLUMN elsewhere.",
@@ -222,8 +230,7 @@ def _keyed(table: InputTable, only: Sequence[str], period: Period, *, calendar: 
             np.isin(codes, [_unit_code(label, labels, file) for label in only]),
             "not among the units of --only",
         )
-    if not rows.keep.any():
-        raise nothing_left(rows.left_out, file)
+    rows.require_some(file)
     present, unit = np.unique(codes[rows.keep], return_inverse=True)
     units = tuple(labels[code] for code in present)
     panel = Panel(

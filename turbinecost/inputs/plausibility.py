@@ -8,10 +8,9 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
+from turbinecost.engineering.size import Floats
 from turbinecost.inputs.left_out import lines_text
 from turbinecost.results import Notice, counted
-
-Floats = NDArray[np.float64]
 
 # Real turbines have about 120 to 700 W for each square metre swept. A radius gives four times that.
 _SPECIFIC_POWER_W_PER_M2 = (60.0, 1000.0)

@@ -13,6 +13,7 @@ from turbinecost.errors import InputError
 from turbinecost.inputs.currencies import currency_code
 from turbinecost.inputs.left_out import RowFilter
 from turbinecost.inputs.table import InputTable, Origin, Source, read_table
+from turbinecost.inputs.vocabulary import CAPACITY_COLUMN
 from turbinecost.results import Notice
 
 _Key = TypeVar("_Key", bound=Hashable)
@@ -59,9 +60,7 @@ class ComponentTable:
 def _in_file(table: InputTable, notices: Sequence[Notice]) -> tuple[Notice, ...]:
     """Line numbers would otherwise seem to be the catalogue's."""
     name = table.origin.name
-    return tuple(
-        each if name in each.message else Notice(each.code, f"{name}: {each.message}") for each in notices
-    )
+    return tuple(each if name in each.message else each.about(name) for each in notices)
 
 
 def _by_key(
@@ -94,7 +93,7 @@ def _series(table: InputTable, name: str, values: NDArray[np.float64]) -> Yearly
 
 def read_capacity(source: Source, *, decimal: str | None = None) -> YearlySeries:
     """Cumulative capacity in MW by year."""
-    name = "cumulative_capacity_mw"
+    name = CAPACITY_COLUMN
     table = read_table(source, ["year", name], decimal=decimal, is_side_file=True)
     return _series(table.noting(*table.conversion(name)), name, table.quantity(name))
 

@@ -122,8 +122,8 @@ class _Cells:
         if 0 < last * _CUT_SHORT < before:
             message = (
                 f"{self.request.file} ends without a line break, and its last value, {last:g}, "
-                "is far below the "
-                f"one before it (line {self.lines[-1]}). Check that the file is not truncated."
+                f"is far below the one before it (line {self.lines[-1]}). "
+                "Check that the file is not truncated."
             )
             self.warnings.append(Notice("maybe_truncated", message))
 

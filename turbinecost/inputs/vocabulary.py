@@ -7,6 +7,8 @@ from functools import cache
 
 from turbinecost.inputs.units import LENGTH, MONEY, PLAIN, POWER, Dimension, Unit, key_of, words_of
 
+CAPACITY_COLUMN = "cumulative_capacity_mw"
+
 EXACT, USUAL, VAGUE = range(3)
 
 
@@ -63,7 +65,7 @@ TERMS = {
     ),
     "price": Term(_PRICES, _COSTS, MONEY),
     "cost_per_kw": Term(_COSTS, _PRICES, MONEY),
-    "cumulative_capacity_mw": Term(
+    CAPACITY_COLUMN: Term(
         f"{_CUMULATIVE} worldcapacity globalcapacity worldwindcapacity globalwindcapacity capacitycumulative "
         "kumulierteleistung kumulativeleistung kumleistung kumuliertekapazitaet "
         "kumulierteinstallierteleistung "

@@ -53,6 +53,11 @@ def significant(value: float | None, digits: int = 4) -> str:
     return number(value, 0) if abs(value) >= 10 ** (digits - 1) else f"{value:z#.{digits}g}"
 
 
+def rounded(value: float | None, decimals: int | None) -> str:
+    """With decimals None, four significant digits."""
+    return significant(value) if decimals is None else number(value, decimals)
+
+
 def percent(fraction: float | None, decimals: int = 1) -> str:
     """A fraction in per cent, without the sign."""
     return number(None if fraction is None else 100 * fraction, decimals)
@@ -63,14 +68,19 @@ def interval(estimate: Estimate, decimals: int | None = 1, scale: float = 1.0) -
     if estimate.low is None and estimate.high is None:
         return UNKNOWN
     ends = [None if end is None else scale * end for end in (estimate.low, estimate.high)]
-    return " to ".join(significant(end) if decimals is None else number(end, decimals) for end in ends)
+    return " to ".join(rounded(end, decimals) for end in ends)
+
+
+def rate_cells(rate: Estimate) -> list[str]:
+    """A rate and its interval, in per cent."""
+    return [percent(rate.value), interval(rate, 1, 100)]
 
 
 def with_interval(estimate: Estimate, unit: str, decimals: int | None = 1) -> str:
     """'12.7 % (95 % interval 10.2 to 15.1 %)'. The unit '%' takes a fraction."""
     scale = 100.0 if unit == "%" else 1.0
     scaled = None if estimate.value is None else scale * estimate.value
-    value = significant(scaled) if decimals is None else number(scaled, decimals)
+    value = rounded(scaled, decimals)
     span, unit = interval(estimate, decimals, scale), f" {unit}".rstrip()
     tail = "no interval can be given" if span == UNKNOWN else f"95 % interval {span}{unit}"
     return f"{value}{unit} ({tail})"
@@ -94,8 +104,8 @@ def columns_read(origin: Origin) -> list[str]:
 def money(currency: str | None, price_year: int | None, per: str = "kW") -> str:
     """'EUR2003/kW', or as much of that as is known."""
     if currency is None:
-        return (f"per {per}" if per else "") + (f" in {price_year} prices" if price_year else "")
-    return f"{currency}{price_year or ''}{'/' * bool(per)}{per}"
+        return f"per {per}" + (f" in {price_year} prices" if price_year else "")
+    return f"{currency}{price_year or ''}/{per}"
 
 
 def p_value_text(p_value: float | None) -> str:

@@ -40,14 +40,14 @@ def coefficients(target: Floats, regressors: Sequence[Floats]) -> Floats:
     return (np.linalg.pinv(x @ x.mT, hermitian=True) @ (x @ target[..., None]))[..., 0]
 
 
-def common_lags(series: Sequence[Floats], most: int, trend: bool) -> int:
+def common_lags(series: Sequence[Floats], most: int) -> int:
     """One order for all units' changes, by the BIC of an autoregression that they share."""
     changes = [np.diff(each) for each in series]
+    # Demeaning hides a drift, which would otherwise pass for persistence.
     columns = [
         residualise([each[most:], *lags_of(each, most)], deterministic(len(each) - most, 1))
         for each in changes
     ]
-    # Demeaning hides a drift, which would otherwise pass for persistence.
     target, *lagged = np.hstack(
         [np.array(each) / np.std(full) for each, full in zip(columns, changes, strict=True)]
     )

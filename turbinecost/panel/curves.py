@@ -7,8 +7,9 @@ from dataclasses import replace
 from typing import Unpack
 
 from turbinecost.errors import InputError
-from turbinecost.inputs.panel import CAPACITY, COST, PanelOptions, read_panel
+from turbinecost.inputs.panel import COST, PanelOptions, read_panel
 from turbinecost.inputs.table import Source
+from turbinecost.inputs.vocabulary import CAPACITY_COLUMN
 from turbinecost.panel import specification as parts
 from turbinecost.panel.result import Curve, fit_curve
 from turbinecost.panel.sample import draw_sample
@@ -21,7 +22,7 @@ def curve(
     source: Source | Result,
     *,
     cost: str = COST,
-    learning: Sequence[str] = (CAPACITY,),
+    learning: Sequence[str] = (CAPACITY_COLUMN,),
     rd: str | None = None,
     patents: str | None = None,
     all_patents: str | None = None,

@@ -15,9 +15,11 @@ from numpy.typing import NDArray
 
 from turbinecost.engineering.size import Floats
 from turbinecost.errors import InputError, require_between
-from turbinecost.inputs.panel import CAPACITY, COST, Panel, PanelOptions, read_panel
+from turbinecost.inputs.panel import COST, Panel, PanelOptions, read_panel
 from turbinecost.inputs.table import Origin, Source
+from turbinecost.inputs.vocabulary import CAPACITY_COLUMN
 from turbinecost.learning import learning_rate_estimate, rate_warnings
+from turbinecost.panel.diagnostics import WEAK_F
 from turbinecost.panel.effects import group_means, group_sums
 from turbinecost.panel.result import Curve, fit_curve
 from turbinecost.panel.sample import draw_sample
@@ -34,7 +36,7 @@ from turbinecost.results import (
 )
 
 DEFAULT_DRAWS = 2000
-_FEWEST_YEARS, _FEW_YEARS, _WEAK_F = 5, 15, 10.0
+_FEWEST_YEARS, _FEW_YEARS = 5, 15
 _COST_FILE_OPTIONS = ("time", "decimal", "currency", "exchange_rates", "deflator", "base_year", "price_year")
 
 
@@ -77,7 +79,7 @@ class TwoStage(Result):
 def two_stage(
     source: Source,
     *,
-    capacity_column: str = CAPACITY,
+    capacity_column: str = CAPACITY_COLUMN,
     drivers: Sequence[str] = (),
     linear: Sequence[str] = (),
     cost: str = COST,
@@ -186,7 +188,7 @@ def two_stage(
             *_doubts(first, years, priced, failed),
             *rate_warnings(rate, "The two-stage learning rate"),
             *cost_notices,
-            *(Notice(each.code, f"Stage 1: {each.message}") for each in first.warnings),
+            *(each.about("Stage 1") for each in first.warnings),
         ),
     )
 
@@ -206,7 +208,7 @@ def _yearly_log_cost(
     )
     return np.array([by_year.get(each, np.nan) for each in years.tolist()]), [
         *_changing_units(costs.unit[rows], year, costs.units, "the mean cost"),
-        *(Notice(each.code, f"Costs: {each.message}") for each in notices),
+        *(each.about("Costs") for each in notices),
     ]
 
 
@@ -228,7 +230,7 @@ def _doubts(
 ) -> Iterator[Notice]:
     regression = first._equation.regression
     strength = regression.wald("", "", np.eye(len(first.coefficients))).statistic
-    if strength is not None and strength < _WEAK_F:
+    if strength is not None and strength < WEAK_F:
         yield Notice(
             "weak_instruments",
             f"The demand drivers explain little of capacity (F of {strength:.1f}), "

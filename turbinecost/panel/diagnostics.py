@@ -15,7 +15,8 @@ from turbinecost.panel.specification import LEARNING
 from turbinecost.results import Estimate, Notice, counted, listed
 
 _FEW_CLUSTERS, _FEW_YEARS = 20, 50
-_HIGH_INFLATION, _WEAK_F = 10.0, 10.0
+WEAK_F = 10.0
+_HIGH_INFLATION = 10.0
 _MUCH_WIDER = 1.5
 _OFTEN = 0.25
 
@@ -28,13 +29,14 @@ def variance_inflation(equation: Equation) -> dict[str, float]:
 
 def diagnose(
     equation: Equation,
+    inflation: Mapping[str, float],
     rates: Mapping[str, Estimate],
     tests: Mapping[str, Hypothesis],
     by_method: Mapping[str, Mapping[str, Estimate]],
 ) -> Iterator[Notice]:
     """The gravest first."""
     yield from _instruments(equation, tests)
-    if high := {name: each for name, each in variance_inflation(equation).items() if each > _HIGH_INFLATION}:
+    if high := {name: each for name, each in inflation.items() if each > _HIGH_INFLATION}:
         yield Notice(
             "collinear",
             f"The data can hardly tell {listed(high)} from the other drivers (variance inflation up to "
@@ -51,11 +53,11 @@ def diagnose(
 
 def _instruments(equation: Equation, tests: Mapping[str, Hypothesis]) -> Iterator[Notice]:
     for key, test in tests.items():
-        if key.startswith(FIRST_STAGE) and test.statistic is not None and test.statistic < _WEAK_F:
+        if key.startswith(FIRST_STAGE) and test.statistic is not None and test.statistic < WEAK_F:
             yield Notice(
                 "weak_instruments",
                 f"The instruments of {key.removeprefix(FIRST_STAGE)} are weak: the first-stage F is "
-                f"{test.statistic:.1f}, under {_WEAK_F:.0f}. The estimate leans towards least squares, "
+                f"{test.statistic:.1f}, under {WEAK_F:.0f}. The estimate leans towards least squares, "
                 "and its interval cannot be trusted.",
             )
     if len(equation.endogenous) > 1:
@@ -105,9 +107,7 @@ def _intervals(equation: Equation) -> Iterator[Notice]:
             f"The errors rest on {design.year_count} years. With so few, "
             "Driscoll-Kraay and Newey-West intervals tend to be too narrow.",
         )
-    if design.is_by_unit and (
-        lone := [each.name for each in equation.specification.regressors if each.only_unit]
-    ):
+    if design.is_by_unit and (lone := equation.specification.slope_dummies):
         yield Notice(
             "one_cluster_slope",
             f"{listed(lone)} rests on one unit, where a clustered error is far too small. "

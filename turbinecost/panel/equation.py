@@ -31,7 +31,7 @@ class Equation:
 
     @property
     def endogenous(self) -> list[int]:
-        return [self.specification.names.index(name) for name in self.specification.endogenous]
+        return self.specification.endogenous_positions
 
 
 def design_of(sample: Sample, specification: Specification) -> Design:
@@ -114,7 +114,7 @@ def fit_equation(sample: Sample, specification: Specification) -> Equation:
     ]
     raw = sample.matrix(names, sample.rows)
     _require_estimable(names, raw, design, file)
-    endogenous = [specification.names.index(name) for name in specification.endogenous]
+    endogenous = specification.endogenous_positions
 
     def solve(columns: Floats) -> Regression:
         instruments = columns[:, 1 + count :] if endogenous else None

@@ -10,8 +10,9 @@ import numpy as np
 import pandas as pd
 
 from turbinecost.errors import InputError, require_choice
-from turbinecost.inputs.panel import CAPACITY, COST, Panel, PanelOptions, read_panel
+from turbinecost.inputs.panel import COST, Panel, PanelOptions, read_panel
 from turbinecost.inputs.table import Origin, Source
+from turbinecost.inputs.vocabulary import CAPACITY_COLUMN
 from turbinecost.panel import specification as parts
 from turbinecost.panel.equation import design_of, is_absorbed
 from turbinecost.panel.misspecification import FIRST_STAGE
@@ -80,7 +81,7 @@ def ladder(
     *,
     study: str = "soderholm-sundqvist",
     cost: str = COST,
-    capacity_column: str = CAPACITY,
+    capacity_column: str = CAPACITY_COLUMN,
     generation: str | None = None,
     rd: str | None = None,
     patents: str | None = None,
@@ -126,9 +127,7 @@ def ladder(
     panel = read_panel(
         source, [*given.values(), *parts.instrument_columns(instruments)], cost=cost, **options
     )
-    cast = _cast(
-        panel, given, lag, depreciation, scale or (generation if "generation" in plan.columns else None)
-    )
+    cast = _cast(panel, given, lag, depreciation, scale or generation)
     if instruments:
         cast["instruments"] = parts.instrument_variables(panel, instruments, lagged=True)
     base = Specification(

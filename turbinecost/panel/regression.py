@@ -108,7 +108,8 @@ class Regression:
         return min(of_method.get(design.se, math.inf), self.residual_degrees)
 
     def under(self, se: str) -> Regression:
-        return replace(self, design=replace(self.design, se=se))
+        # A copy would lose the cached covariance.
+        return self if se == self.design.se else replace(self, design=replace(self.design, se=se))
 
     @cached_property
     def _bread(self) -> Floats:

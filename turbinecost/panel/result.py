@@ -192,12 +192,12 @@ def fit_curve(sample: Sample, specification: Specification) -> Curve:
     coefficients = dict(estimates[design.se])
     if design.is_by_unit:
         # One unit's own slope rests on one cluster, whose residuals it has fitted away.
-        lone = [each.name for each in specification.regressors if each.only_unit]
-        coefficients |= {name: estimates["driscoll-kraay"][name] for name in lone}
+        coefficients |= {name: estimates["driscoll-kraay"][name] for name in specification.slope_dummies}
     rated = [each.name for each in specification.regressors if each.role in (LEARNING, SEARCHING)]
     rates = {name: learning_rate_estimate(coefficients[name]) for name in rated}
     returns_to_scale, elasticities = _scale_effects(equation, rated)
     tests, moved = run_tests(equation), _influence(equation, rated)
+    inflation = variance_inflation(equation)
     explained = 1 - regression.residuals @ regression.residuals / (regression.y @ regression.y)
     return Curve(
         n=len(sample.rows),
@@ -209,7 +209,7 @@ def fit_curve(sample: Sample, specification: Specification) -> Curve:
         intercepts=_intercepts(equation),
         rho=equation.rho,
         r_squared_within=None if specification.endogenous else known(float(explained)),
-        variance_inflation=variance_inflation(equation),
+        variance_inflation=inflation,
         tests=tests,
         influence=tuple(moved),
         intervals=Errors(
@@ -229,7 +229,7 @@ def fit_curve(sample: Sample, specification: Specification) -> Curve:
         inputs={"panel": panel.table.origin, **panel.side_files},
         left_out=sample.left_out,
         warnings=(
-            *diagnose(equation, rates, tests, estimates),
+            *diagnose(equation, inflation, rates, tests, estimates),
             *_influence_warnings(moved, rates),
             *sample.warnings,
         ),

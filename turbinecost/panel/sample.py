@@ -58,9 +58,7 @@ def draw_sample(panel: Panel, variables: Iterable[Variable]) -> Sample:
             raw, holes = _stock(panel, variable, raw)
             interpolated |= {panel.name_of(variable.column): holes} if holes else {}
         values[variable.name] = _entered(panel, variable, raw, rows)
-    if not rows.keep.any():
-        raise nothing_left(rows.left_out, panel.table.origin.name)
-    kept = panel.order[rows.keep[panel.order]]
+    kept = panel.in_order(rows)
     # The trend is ln(time), with time 1 in the sample's first year.
     values.setdefault(TREND, np.log(np.maximum(panel.year - panel.year[kept].min() + 1.0, 1.0)))
     notices = [_interpolation(panel, column, holes) for column, holes in interpolated.items()]

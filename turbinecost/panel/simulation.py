@@ -66,8 +66,8 @@ def simulate_panel(
     policy = generator.gamma(0.5, generator.uniform(0.1, 0.5, (units, 1)), shape).cumsum(axis=1)
     policy -= policy[:, [_YEARS_OF_RD_ALONE]]
     errors = generator.normal(0, noise, shape)
+    kept = math.sqrt(1 - autocorrelation**2) or 1.0
     for i in range(1, len(calendar)):
-        kept = math.sqrt(1 - autocorrelation**2) or 1.0
         errors[:, i] = autocorrelation * errors[:, i - 1] + kept * errors[:, i]
 
     # Both in logs and relative to a typical first year, then solved together.

@@ -10,8 +10,9 @@ import numpy as np
 import pandas as pd
 
 from turbinecost.errors import InputError
-from turbinecost.inputs.panel import CAPACITY, COST, PanelOptions, read_panel
+from turbinecost.inputs.panel import COST, PanelOptions, read_panel
 from turbinecost.inputs.table import Origin, Source
+from turbinecost.inputs.vocabulary import CAPACITY_COLUMN
 from turbinecost.panel import specification as parts
 from turbinecost.panel.regression import without
 from turbinecost.panel.result import Curve, fit_curve
@@ -45,7 +46,7 @@ def diffusion(
     source: Source,
     *,
     cost: str = COST,
-    capacity_column: str = CAPACITY,
+    capacity_column: str = CAPACITY_COLUMN,
     world_capacity: str | None = None,
     feed_in: str | None = None,
     rivals: Sequence[str] = (),
@@ -151,7 +152,7 @@ def diffusion(
     correlation = None if exact else known(np.corrcoef(one.residuals, other.residuals)[0, 1])
     shared = [notice for notice in first.warnings if notice in second.warnings]
     own = [
-        Notice(notice.code, f"{name} equation: {notice.message}")
+        notice.about(f"{name} equation")
         for name, each in (("Diffusion", first), ("Learning", second))
         for notice in each.warnings
         if notice not in shared

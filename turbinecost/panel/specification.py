@@ -145,6 +145,14 @@ class Specification:
     def variables(self) -> tuple[Variable, ...]:
         return (self.dependent, *self.regressors, *self.instruments)
 
+    @property
+    def endogenous_positions(self) -> list[int]:
+        return [self.names.index(name) for name in self.endogenous]
+
+    @property
+    def slope_dummies(self) -> list[str]:
+        return [each.name for each in self.regressors if each.only_unit]
+
     def with_role(self, role: str) -> list[str]:
         return [each.name for each in self.regressors if each.role == role]
 

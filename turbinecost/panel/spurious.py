@@ -111,7 +111,7 @@ def stationarity(
     bootstrap = WildBootstrap(signs, places, trend)
     series = {name: [sample.values[name][run] for run in runs] for name in names}
     orders = {
-        name: autoregression.common_lags(each, most, trend) if fixed is None else fixed
+        name: autoregression.common_lags(each, most) if fixed is None else fixed
         for name, each in series.items()
     }
     roots = {

@@ -77,7 +77,7 @@ def _from_table(history: History, table: Source, horizon: int | None, decimal: s
     if not future or max(future) < last + (horizon or 1):
         raise InputError(
             f"The path ends in {max(series.values)}, before {last + (horizon or 1)}.",
-            "Add later years" + ", or shorten --horizon." if horizon else "Add later years.",
+            "Add later years, or shorten --horizon." if horizon else "Add later years.",
             file=file,
         )
     if abs(series.values.get(last, now) / now - 1) > _MISMATCH:

@@ -15,10 +15,10 @@ from turbinecost.catalogue.year_levels import PriceIndex, price_index
 from turbinecost.engineering.size import Floats
 from turbinecost.errors import InputError, require_choice
 from turbinecost.inputs.catalogue import SIZE_COLUMNS
-from turbinecost.inputs.left_out import nothing_left
-from turbinecost.inputs.panel import CAPACITY, COST, CostUnit, PanelOptions, read_panel
+from turbinecost.inputs.panel import COST, CostUnit, PanelOptions, read_panel
 from turbinecost.inputs.sources import open_source
 from turbinecost.inputs.table import Origin, Source, read_table
+from turbinecost.inputs.vocabulary import CAPACITY_COLUMN
 from turbinecost.results import Notice, listed
 
 _IN_KW = {"W": 1e-3, "kW": 1.0, "MW": 1e3, "GW": 1e6}
@@ -131,7 +131,7 @@ def _of_index(index: PriceIndex) -> History:
     return History(
         frame["year"].to_numpy(dtype=np.int64),
         np.asarray(frame[COST], dtype=float),
-        np.asarray(frame[CAPACITY], dtype=float),
+        np.asarray(frame[CAPACITY_COLUMN], dtype=float),
         f"the price with a {index.diameter_m:.0f} m rotor",
         CostUnit(index.currency, index.price_year, 1.0),
         "MW",
@@ -153,7 +153,7 @@ def _of_series(
     **options: Any,
 ) -> History:
     options.pop("progress", None)
-    column = capacity_column or CAPACITY
+    column = capacity_column or CAPACITY_COLUMN
     panel = read_panel(source, [column], cost=cost, **options)
     file, unit, in_mw = panel.table.origin.name, panel.cost_unit, panel.in_mw(column)
     if len(panel.units) > 1:
@@ -183,9 +183,7 @@ def _of_series(
     )
     rows.require_positive(costs, panel.name_of(cost))
     rows.require_positive(capacities, panel.name_of(column))
-    if not rows.keep.any():
-        raise nothing_left(rows.left_out, file)
-    kept = panel.order[rows.keep[panel.order]]
+    kept = panel.in_order(rows)
     return History(
         panel.year[kept],
         costs[kept],

@@ -19,6 +19,7 @@ from turbinecost.output.document import (
     money,
     number,
     percent,
+    rate_cells,
     significant,
 )
 from turbinecost.results import Estimate, counted, listed
@@ -55,7 +56,7 @@ def comparison_table(result: Comparison) -> Table:
                 model.label,
                 "not ranked" if model.error else significant(model.rmse_per_kw),
                 *(cells if (model.rank or 0) > 1 else [""] * 3),
-                *([percent(rate.value), interval(rate, 1, 100)] if rate.value is not None else [""] * 2),
+                *(rate_cells(rate) if rate.value is not None else [""] * 2),
             ]
         )
     notes = [

@@ -12,7 +12,7 @@ from turbinecost.output.document import (
     interval,
     money,
     number,
-    significant,
+    rounded,
     with_interval,
 )
 from turbinecost.results import Estimate, block_length, counted, listed
@@ -57,8 +57,7 @@ def fit_details(fit: Fit) -> list[str]:
     )
     return [
         f"Data: {counted(fit.n, 'row')} from {len(fit.years)} years, {fit.years[0]}-{fit.years[-1]}, "
-        "with equal "
-        f"weight for each {'year' if settings.weighting == 'year' else 'row'}. "
+        f"with equal weight for each {'year' if settings.weighting == 'year' else 'row'}. "
         f"Cumulative capacity from {capacity}.",
         model_sentence(settings),
         f"Intervals: {interval_method(fit)}.",
@@ -134,8 +133,7 @@ def parameter_table(fit: Fit) -> Table:
 
 def _cells(estimate: Estimate, decimals: int | None, factor: float) -> list[str]:
     scaled = [None if each is None else each * factor for each in (estimate.value, estimate.se)]
-    texts = [significant(each) if decimals is None else number(each, decimals) for each in scaled]
-    return [*texts, interval(estimate, decimals, factor)]
+    return [*(rounded(each, decimals) for each in scaled), interval(estimate, decimals, factor)]
 
 
 def fit_document(fit: Fit) -> Document:

@@ -12,6 +12,7 @@ from turbinecost.output.document import (
     interval,
     money,
     number,
+    rounded,
     significant,
     with_interval,
 )
@@ -83,7 +84,7 @@ def optimum_table(sizes: Optimum) -> Table:
         rows.append(
             [
                 label,
-                *(significant(v.value) if decimals is None else number(v.value, decimals) for v in values),
+                *(rounded(v.value, decimals) for v in values),
             ]
         )
         if pricing.fit:

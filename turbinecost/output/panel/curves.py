@@ -13,6 +13,7 @@ from turbinecost.output.document import (
     number,
     p_value_text,
     percent,
+    rate_cells,
     significant,
     with_interval,
 )
@@ -99,7 +100,7 @@ def coefficient_table(curve: Curve, name: str = "coefficients", title: str = "")
     for key, estimate in curve.coefficients.items():
         rate = curve.learning_rates.get(key)
         cells = [significant(estimate.value), significant(estimate.se), interval(estimate, None)]
-        rates = [percent(rate.value), interval(rate, 1, 100)] if rate else ["", ""]
+        rates = rate_cells(rate) if rate else ["", ""]
         rows.append(
             [
                 terms.get(key, "ln time"),
@@ -229,7 +230,7 @@ def diffusion_document(result: Diffusion) -> Document:
 
 
 def _rate_row(label: str, b: Estimate, rate: Estimate) -> list[str]:
-    return [label, number(b.value, 4), interval(b, 4), percent(rate.value), interval(rate, 1, 100)]
+    return [label, number(b.value, 4), interval(b, 4), *rate_cells(rate)]
 
 
 def two_stage_document(result: TwoStage) -> Document:

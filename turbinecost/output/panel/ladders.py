@@ -13,6 +13,7 @@ from turbinecost.output.document import (
     number,
     p_value_text,
     percent,
+    rate_cells,
 )
 from turbinecost.output.panel.curves import effects_text, errors_text, sample_text
 from turbinecost.panel.ladders import Ladder, Rung
@@ -21,7 +22,7 @@ from turbinecost.results import Estimate, counted, listed
 
 
 def _rate(rate: Estimate) -> list[str]:
-    return ["", ""] if rate.value is None else [percent(rate.value), interval(rate, 1, 100)]
+    return ["", ""] if rate.value is None else rate_cells(rate)
 
 
 def _name(rung: Rung) -> str:

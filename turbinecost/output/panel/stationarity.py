@@ -6,6 +6,7 @@ from turbinecost.output.document import (
     Document,
     Table,
     columns_read,
+    in_percent,
     number,
     p_value_text,
     percent,
@@ -40,7 +41,7 @@ def stationarity_document(result: Stationarity) -> Document:
         f"share. Power is how often it would reject if shocks faded by {100 * PULL:.0f} % a year.",
     ]
     header = ["Variable", "Test", "Lags", "Statistic", "p-value", "Bootstrap p-value", "Power (%)"]
-    data = frame.assign(power=frame["power"].astype(float) * 100).rename(columns={"power": "power_percent"})
+    data = in_percent(frame, "power")
     spans = [
         f"{unit} " * (len(result.spans) > 1) + f"{first} to {last}"
         for unit, (first, last) in result.spans.items()
